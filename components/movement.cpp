@@ -1,0 +1,39 @@
+// Processes that move animals, and so conserve them.
+#include "library.hpp"
+
+namespace warren::library {
+namespace {
+
+struct Migration : Interaction {
+  Parameter mu = parameter("mu", "The share of the difference that moves per unit of time").min(0);
+  Parameter initially = parameter("initially", "Whether it also acts during initialization").defaults_to(truth(false));
+  Variable migration_rate = variable("migration_rate", "Animals moving from a to b per unit of time");
+
+  void define(Equations& equations) const override {
+equations.add(migration_rate == if_else(initial() && !initially, 0, mu * (a.population - b.population)));
+equations.add(a_decline == migration_rate);
+equations.add(b_growth == migration_rate);
+  }
+};
+
+struct Transfer : Component {
+  Species from = passive_port<Species>("from", "The population that they leave");
+  Species to = passive_port<Species>("to", "The population that they join");
+  Parameter rate = parameter("rate", "The share that moves per unit of time").min(0);
+  Variable transfer_rate = variable("transfer_rate", "Animals moving per unit of time");
+
+  void define(Equations& equations) const override {
+equations.add(transfer_rate == rate * from.population);
+equations.add(from.rate == transfer_rate);
+equations.add(to.rate == -transfer_rate);
+  }
+};
+
+}  // namespace
+
+void add_movement(Registry& registry) {
+  registry.add("Migration", Migration(), "Movement from the fuller of two patches to the emptier (Levin 1974)");
+  registry.add("Transfer", Transfer(), "A one-way move: maturation, recovery or drift (Kermack and McKendrick 1927)");
+}
+
+}  // namespace warren::library

@@ -1,0 +1,27 @@
+// The sizes past which a job is refused. docs/limits.md lists them for users.
+#pragma once
+
+#include <cstddef>
+
+namespace warren {
+
+struct Limits {
+  /// Multiplies every limit that only memory or patience sets.
+  double scale = 1;
+
+  [[nodiscard]] double model_file_bytes() const { return 16e6 * scale; }
+  [[nodiscard]] double table_file_bytes() const { return 128e6 * scale; }
+  [[nodiscard]] double yaml_values() const { return 4e6 * scale; }
+  [[nodiscard]] double loop_passes() const { return 5e7 * scale; }
+  [[nodiscard]] double instances() const { return 1e7 * scale; }
+  [[nodiscard]] double equations() const { return 5e7 * scale; }
+  [[nodiscard]] double output_rows() const { return 1e8 * scale; }
+  [[nodiscard]] double instants() const { return 1e8 * scale; }
+
+  /// Of YAML collections, brackets in expressions, components, files and bases. The stack sets it.
+  static constexpr std::size_t nesting = 100;
+  static constexpr const char* advice =
+      "check for a slip; on a machine that can bear it, `--raise-limits 10` allows ten times as much";
+};
+
+}  // namespace warren

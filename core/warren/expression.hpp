@@ -1,0 +1,83 @@
+// Formulas for components written in C++. They mirror the expressions of model files.
+#pragma once
+
+#include <memory>
+#include <string_view>
+#include <vector>
+
+namespace warren {
+
+struct Syntax;
+
+/// A formula, which is recorded rather than computed. `a == b` is an equation or a comparison.
+class Expression {
+ public:
+  Expression(double value);  // NOLINT(google-explicit-constructor): numbers are formulas.
+  /// For Warren's own use.
+  explicit Expression(std::shared_ptr<const Syntax> syntax);
+  /// For Warren's own use.
+  [[nodiscard]] const std::shared_ptr<const Syntax>& syntax() const { return syntax_; }
+
+ private:
+  std::shared_ptr<const Syntax> syntax_;
+};
+
+/// The model's `time`.
+Expression now();
+/// True while the initial values are solved for.
+Expression initial();
+Expression truth(bool value);
+/// The name of a choice.
+Expression choice(std::string_view name);
+
+Expression der(const Expression& x);
+/// The value after one step of discrete time.
+Expression next(const Expression& x);
+/// The branch that is not taken cannot spoil the result with a NaN.
+Expression if_else(const Expression& condition, const Expression& yes, const Expression& no);
+/// Evaluates `x` as it stands, with no switch for the solver to stop at.
+Expression no_event(const Expression& x);
+Expression sum(const std::vector<Expression>& terms);
+/// `series` comes from `Component::series`.
+Expression interpolate(const Expression& series, const Expression& x);
+Expression hold(const Expression& series, const Expression& x);
+
+Expression operator-(const Expression& x);
+Expression operator!(const Expression& x);
+Expression operator+(const Expression& a, const Expression& b);
+Expression operator-(const Expression& a, const Expression& b);
+Expression operator*(const Expression& a, const Expression& b);
+Expression operator/(const Expression& a, const Expression& b);
+Expression operator<(const Expression& a, const Expression& b);
+Expression operator<=(const Expression& a, const Expression& b);
+Expression operator>(const Expression& a, const Expression& b);
+Expression operator>=(const Expression& a, const Expression& b);
+Expression operator==(const Expression& a, const Expression& b);
+Expression operator!=(const Expression& a, const Expression& b);
+Expression operator&&(const Expression& a, const Expression& b);
+Expression operator||(const Expression& a, const Expression& b);
+
+Expression pow(const Expression& a, const Expression& b);
+Expression atan2(const Expression& a, const Expression& b);
+Expression min(const Expression& a, const Expression& b);
+Expression max(const Expression& a, const Expression& b);
+Expression mod(const Expression& a, const Expression& b);
+Expression abs(const Expression& x);
+Expression sign(const Expression& x);
+Expression sqrt(const Expression& x);
+Expression exp(const Expression& x);
+Expression log(const Expression& x);
+Expression log10(const Expression& x);
+Expression sin(const Expression& x);
+Expression cos(const Expression& x);
+Expression tan(const Expression& x);
+Expression asin(const Expression& x);
+Expression acos(const Expression& x);
+Expression atan(const Expression& x);
+Expression sinh(const Expression& x);
+Expression cosh(const Expression& x);
+Expression tanh(const Expression& x);
+Expression floor(const Expression& x);
+Expression ceil(const Expression& x);
+
+}  // namespace warren

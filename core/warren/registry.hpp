@@ -1,0 +1,53 @@
+// The C++ components that models can name, and the way that plug-ins add to them.
+#pragma once
+
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "warren/component.hpp"
+#include "warren/version.hpp"
+
+namespace warren {
+
+struct Catalogue;
+
+/// A value: adding to a copy leaves the original, and the models made from it, as they were.
+class Registry {
+ public:
+  /// Holds the standard library.
+  Registry();
+
+  /// A name that is taken is an error.
+  void add(std::string_view name, const Component& component, std::string_view description = "");
+  /// Adds a base that model files can extend, but not use as it is.
+  void add_partial(std::string_view name, const Component& component, std::string_view description = "");
+  /// Loads a shared library that has a `WARREN_PLUGIN` block. It stays loaded.
+  void load_plugin(const std::string& path);
+
+  /// The types that can be used as they are, in the order added.
+  [[nodiscard]] std::vector<std::string> names() const;
+
+  /// For Warren's own use.
+  [[nodiscard]] std::shared_ptr<const Catalogue> catalogue() const { return catalogue_; }
+
+ private:
+  /// Defined by the component library, as a plug-in defines its block.
+  static void add_standard_library(Registry& registry);
+  void add_type(std::string_view name, const Component& component, std::string_view description, bool partial);
+
+  std::shared_ptr<Catalogue> catalogue_;
+};
+
+}  // namespace warren
+
+/// Opens the function in which a plug-in adds its components:
+/// `WARREN_PLUGIN(registry) { registry.add("Fleet", Fleet(), "Boats that follow the profit"); }`
+// NOLINTBEGIN(bugprone-macro-parentheses): the argument is a name to declare.
+#define WARREN_PLUGIN(registry)                                                         \
+  extern "C" __attribute__((visibility("default"))) int warren_plugin_interface() {     \
+    return ::warren::plugin_interface;                                                  \
+  }                                                                                     \
+  extern "C" __attribute__((visibility("default"))) void warren_plugin_register(::warren::Registry& registry)
+// NOLINTEND(bugprone-macro-parentheses)
