@@ -9,17 +9,19 @@ struct Predation : Feeding {
   Parameter delta = parameter("delta", "Predators born for each such pair").min(0);
 
   void define(Equations& equations) const override {
-equations.add(prey_decline == beta * prey.population * predator.population);
-equations.add(predator_growth == delta * prey.population * predator.population);
+    equations.add(prey_decline == beta * prey.population * predator.population);
+    equations.add(predator_growth == delta * prey.population * predator.population);
   }
 };
 
 /// What the two forms of Holling's disc equation share.
 struct DiscFeeding : Feeding {
-  Parameter attack = parameter("attack", "The rate at which a searching predator finds prey").min(0);
+  Parameter attack =
+      parameter("attack", "The rate at which a searching predator finds prey").min(0);
   Parameter handling = parameter("handling", "The time that each kill takes").min(0);
   Parameter efficiency = parameter("efficiency", "Predators made from each kill").min(0);
-  Parameter exponent = parameter("exponent", "1 for a type II response, 2 for type III").defaults_to(1).min(0);
+  Parameter exponent =
+      parameter("exponent", "1 for a type II response, 2 for type III").defaults_to(1).min(0);
 
   DiscFeeding() { equations().add(predator_growth == efficiency * prey_decline); }
 
@@ -28,10 +30,13 @@ struct DiscFeeding : Feeding {
 };
 
 struct HollingPredation : DiscFeeding {
-  Parameter interference = parameter("interference", "How much predators hinder one another").defaults_to(0).min(0);
+  Parameter interference =
+      parameter("interference", "How much predators hinder one another").defaults_to(0).min(0);
 
   void define(Equations& equations) const override {
-equations.add(prey_decline == encounters() * predator.population / (1 + handling * encounters() + interference * predator.population));
+    equations.add(prey_decline ==
+                  encounters() * predator.population /
+                      (1 + handling * encounters() + interference * predator.population));
   }
 };
 
@@ -40,8 +45,8 @@ struct Forager : Component {
   Foraging foraging = port<Foraging>("foraging", "Where its SharedPredation links connect");
 
   void define(Equations& equations) const override {
-equations.add(foraging.searching == species.population - foraging.handling);
-equations.add(species.rate == 0);
+    equations.add(foraging.searching == species.population - foraging.handling);
+    equations.add(species.rate == 0);
   }
 };
 
@@ -49,18 +54,24 @@ struct SharedPredation : DiscFeeding {
   Foraging foraging = passive_port<Foraging>("foraging", "The predator's Forager");
 
   void define(Equations& equations) const override {
-equations.add(prey_decline == encounters() * foraging.searching);
-equations.add(foraging.handling == -handling * prey_decline);
+    equations.add(prey_decline == encounters() * foraging.searching);
+    equations.add(foraging.handling == -handling * prey_decline);
   }
 };
 
 }  // namespace
 
 void add_feeding(Registry& registry) {
-  registry.add("Predation", Predation(), "Kills in proportion to both populations (Lotka 1925; Volterra 1926)");
-  registry.add("HollingPredation", HollingPredation(), "Predation that saturates as predators spend time on kills (Holling 1959; Beddington 1975)");
-  registry.add("Forager", Forager(), "Splits a predator's time between searching and handling, over all its prey (Murdoch 1973)");
-  registry.add("SharedPredation", SharedPredation(), "One of several prey that share a Forager's time (Murdoch 1973)");
+  registry.add("Predation", Predation(),
+               "Kills in proportion to both populations (Lotka 1925; Volterra 1926)");
+  registry.add(
+      "HollingPredation", HollingPredation(),
+      "Predation that saturates as predators spend time on kills (Holling 1959; Beddington 1975)");
+  registry.add(
+      "Forager", Forager(),
+      "Splits a predator's time between searching and handling, over all its prey (Murdoch 1973)");
+  registry.add("SharedPredation", SharedPredation(),
+               "One of several prey that share a Forager's time (Murdoch 1973)");
 }
 
 }  // namespace warren::library

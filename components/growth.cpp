@@ -8,7 +8,7 @@ struct Reproduction : SinkOrSource {
   Parameter alpha = parameter("alpha", "Births for each animal per unit of time");
 
   void define(Equations& equations) const override {
-equations.add(growth == alpha * species.population);
+    equations.add(growth == alpha * species.population);
   }
 };
 
@@ -17,7 +17,7 @@ struct LogisticGrowth : SinkOrSource {
   Parameter capacity = parameter("capacity", "The population at which growth stops").min(0);
 
   void define(Equations& equations) const override {
-equations.add(growth == r * species.population * (1 - species.population / capacity));
+    equations.add(growth == r * species.population * (1 - species.population / capacity));
   }
 };
 
@@ -27,26 +27,28 @@ struct AlleeGrowth : SinkOrSource {
   Parameter threshold = parameter("threshold", "A population below this dwindles").min(0);
 
   void define(Equations& equations) const override {
-const Expression& n = species.population;
-equations.add(growth == r * n * (n / threshold - 1) * (1 - n / capacity));
+    const Expression& n = species.population;
+    equations.add(growth == r * n * (n / threshold - 1) * (1 - n / capacity));
   }
 };
 
 struct Immigration : SinkOrSource {
   Parameter rate = parameter("rate", "Arrivals per unit of time").min(0);
 
-  void define(Equations& equations) const override {
-equations.add(growth == rate);
-  }
+  void define(Equations& equations) const override { equations.add(growth == rate); }
 };
 
 }  // namespace
 
 void add_growth(Registry& registry) {
-  registry.add("Reproduction", Reproduction(), "Births in proportion to the population (Malthus 1798)");
-  registry.add("LogisticGrowth", LogisticGrowth(), "Growth that slows to nothing at a carrying capacity (Verhulst 1838)");
-  registry.add("AlleeGrowth", AlleeGrowth(), "Logistic growth that turns negative below a threshold (Lewis and Kareiva 1993)");
-  registry.add("Immigration", Immigration(), "Arrivals from outside the model, whatever the population (Kendall 1948)");
+  registry.add("Reproduction", Reproduction(),
+               "Births in proportion to the population (Malthus 1798)");
+  registry.add("LogisticGrowth", LogisticGrowth(),
+               "Growth that slows to nothing at a carrying capacity (Verhulst 1838)");
+  registry.add("AlleeGrowth", AlleeGrowth(),
+               "Logistic growth that turns negative below a threshold (Lewis and Kareiva 1993)");
+  registry.add("Immigration", Immigration(),
+               "Arrivals from outside the model, whatever the population (Kendall 1948)");
 }
 
 }  // namespace warren::library

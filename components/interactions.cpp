@@ -9,20 +9,21 @@ struct Competition : Interaction {
   Parameter b_loss = parameter("b_loss", "Loss to b for each pair of a and b");
 
   void define(Equations& equations) const override {
-equations.add(a_decline == a_loss * a.population * b.population);
-equations.add(b_decline == b_loss * a.population * b.population);
+    equations.add(a_decline == a_loss * a.population * b.population);
+    equations.add(b_decline == b_loss * a.population * b.population);
   }
 };
 
 struct Mutualism : Interaction {
   Parameter a_gain = parameter("a_gain", "Gain to a for each pair of a and b");
   Parameter b_gain = parameter("b_gain", "Gain to b for each pair of a and b");
-  Parameter saturation = parameter("saturation", "How soon more partners stop helping").defaults_to(0).min(0);
+  Parameter saturation =
+      parameter("saturation", "How soon more partners stop helping").defaults_to(0).min(0);
 
   void define(Equations& equations) const override {
-const Expression pairs = a.population * b.population;
-equations.add(a_growth == a_gain * pairs / (1 + saturation * b.population));
-equations.add(b_growth == b_gain * pairs / (1 + saturation * a.population));
+    const Expression pairs = a.population * b.population;
+    equations.add(a_growth == a_gain * pairs / (1 + saturation * b.population));
+    equations.add(b_growth == b_gain * pairs / (1 + saturation * a.population));
   }
 };
 
@@ -31,17 +32,21 @@ struct Parasitism : Component {
   Species parasite = passive_port<Species>("parasite", "The parasites, over all hosts");
   Parameter virulence = parameter("virulence", "Host deaths for each parasite").min(0);
   Parameter fecundity = parameter("fecundity", "Infective stages shed by each parasite").min(0);
-  Parameter half_saturation = parameter("half_saturation", "The hosts at which half of those stages find one").min(0);
-  Parameter clumping = parameter("clumping", "The negative binomial k; small when a few hosts carry most parasites").min(0);
+  Parameter half_saturation =
+      parameter("half_saturation", "The hosts at which half of those stages find one").min(0);
+  Parameter clumping =
+      parameter("clumping", "The negative binomial k; small when a few hosts carry most parasites")
+          .min(0);
   Variable burden = variable("burden", "Parasites for each host");
 
   void define(Equations& equations) const override {
-const Expression& h = host.population;
-const Expression& p = parasite.population;
-const Expression established = if_else(no_event(h > 0), h / (half_saturation + h), 0);
-equations.add(burden == if_else(no_event(h > 0), p / h, 0));
-equations.add(host.rate == virulence * p);
-equations.add(parasite.rate == virulence * p * (1 + burden * (clumping + 1) / clumping) - fecundity * p * established);
+    const Expression& h = host.population;
+    const Expression& p = parasite.population;
+    const Expression established = if_else(no_event(h > 0), h / (half_saturation + h), 0);
+    equations.add(burden == if_else(no_event(h > 0), p / h, 0));
+    equations.add(host.rate == virulence * p);
+    equations.add(parasite.rate == virulence * p * (1 + burden * (clumping + 1) / clumping) -
+                                       fecundity * p * established);
   }
 };
 
@@ -50,25 +55,33 @@ struct Infection : Component {
   Species infectious = passive_port<Species>("infectious", "Those who pass it on");
   Species infected = passive_port<Species>("infected", "Where new cases go");
   Parameter beta = parameter("beta", "The rate of transmission").min(0);
-  Parameter group_size = parameter("group_size", "1 for mass action; the whole group for a fixed rate of contact").defaults_to(1).min(0);
+  Parameter group_size =
+      parameter("group_size", "1 for mass action; the whole group for a fixed rate of contact")
+          .defaults_to(1)
+          .min(0);
   Variable incidence = variable("incidence", "New cases per unit of time");
 
   void define(Equations& equations) const override {
-const Expression cases = beta * susceptible.population * (infectious.population / group_size);
-equations.add(incidence == if_else(no_event(group_size > 0), cases, 0));
-equations.add(susceptible.rate == incidence);
-equations.add(infected.rate == -incidence);
-equations.add(infectious.rate == 0);
+    const Expression cases = beta * susceptible.population * (infectious.population / group_size);
+    equations.add(incidence == if_else(no_event(group_size > 0), cases, 0));
+    equations.add(susceptible.rate == incidence);
+    equations.add(infected.rate == -incidence);
+    equations.add(infectious.rate == 0);
   }
 };
 
 }  // namespace
 
 void add_interactions(Registry& registry) {
-  registry.add("Competition", Competition(), "Each species loses in proportion to both (Volterra 1926; Gause 1934)");
-  registry.add("Mutualism", Mutualism(), "Each species gains from the other, up to a limit (Wright 1989)");
-  registry.add("Parasitism", Parasitism(), "Macroparasites that are clumped among their hosts (Anderson and May 1978)");
-  registry.add("Infection", Infection(), "Moves animals from susceptible to infected, on contact (Kermack and McKendrick 1927)");
+  registry.add("Competition", Competition(),
+               "Each species loses in proportion to both (Volterra 1926; Gause 1934)");
+  registry.add("Mutualism", Mutualism(),
+               "Each species gains from the other, up to a limit (Wright 1989)");
+  registry.add("Parasitism", Parasitism(),
+               "Macroparasites that are clumped among their hosts (Anderson and May 1978)");
+  registry.add(
+      "Infection", Infection(),
+      "Moves animals from susceptible to infected, on contact (Kermack and McKendrick 1927)");
 }
 
 }  // namespace warren::library

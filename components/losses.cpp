@@ -8,7 +8,7 @@ struct Starvation : SinkOrSource {
   Parameter gamma = parameter("gamma", "Deaths for each animal per unit of time").min(0);
 
   void define(Equations& equations) const override {
-equations.add(decline == gamma * species.population);
+    equations.add(decline == gamma * species.population);
   }
 };
 
@@ -16,7 +16,7 @@ struct Disease : SinkOrSource {
   Parameter zeta = parameter("zeta", "Death rate for each pair of animals").min(0);
 
   void define(Equations& equations) const override {
-equations.add(decline == zeta * pow(species.population, 2));
+    equations.add(decline == zeta * pow(species.population, 2));
   }
 };
 
@@ -25,16 +25,20 @@ struct Harvest : SinkOrSource {
   Parameter quota = parameter("quota", "The number taken per unit of time").defaults_to(0).min(0);
 
   void define(Equations& equations) const override {
-equations.add(decline == effort * species.population + quota);
+    equations.add(decline == effort * species.population + quota);
   }
 };
 
 }  // namespace
 
 void add_losses(Registry& registry) {
-  registry.add("Starvation", Starvation(), "Deaths in proportion to the population (Volterra 1926)");
-  registry.add("Disease", Disease(), "Deaths from crowding, which grow with the square of the population (Verhulst 1838)");
-  registry.add("Harvest", Harvest(), "A catch by constant effort, by quota, or both (Schaefer 1954)");
+  registry.add("Starvation", Starvation(),
+               "Deaths in proportion to the population (Volterra 1926)");
+  registry.add(
+      "Disease", Disease(),
+      "Deaths from crowding, which grow with the square of the population (Verhulst 1838)");
+  registry.add("Harvest", Harvest(),
+               "A catch by constant effort, by quota, or both (Schaefer 1954)");
 }
 
 }  // namespace warren::library

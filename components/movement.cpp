@@ -6,13 +6,16 @@ namespace {
 
 struct Migration : Interaction {
   Parameter mu = parameter("mu", "The share of the difference that moves per unit of time").min(0);
-  Parameter initially = parameter("initially", "Whether it also acts during initialization").defaults_to(truth(false));
-  Variable migration_rate = variable("migration_rate", "Animals moving from a to b per unit of time");
+  Parameter initially = parameter("initially", "Whether it also acts during initialization")
+                            .defaults_to(truth(false));
+  Variable migration_rate =
+      variable("migration_rate", "Animals moving from a to b per unit of time");
 
   void define(Equations& equations) const override {
-equations.add(migration_rate == if_else(initial() && !initially, 0, mu * (a.population - b.population)));
-equations.add(a_decline == migration_rate);
-equations.add(b_growth == migration_rate);
+    equations.add(migration_rate ==
+                  if_else(initial() && !initially, 0, mu * (a.population - b.population)));
+    equations.add(a_decline == migration_rate);
+    equations.add(b_growth == migration_rate);
   }
 };
 
@@ -23,17 +26,19 @@ struct Transfer : Component {
   Variable transfer_rate = variable("transfer_rate", "Animals moving per unit of time");
 
   void define(Equations& equations) const override {
-equations.add(transfer_rate == rate * from.population);
-equations.add(from.rate == transfer_rate);
-equations.add(to.rate == -transfer_rate);
+    equations.add(transfer_rate == rate * from.population);
+    equations.add(from.rate == transfer_rate);
+    equations.add(to.rate == -transfer_rate);
   }
 };
 
 }  // namespace
 
 void add_movement(Registry& registry) {
-  registry.add("Migration", Migration(), "Movement from the fuller of two patches to the emptier (Levin 1974)");
-  registry.add("Transfer", Transfer(), "A one-way move: maturation, recovery or drift (Kermack and McKendrick 1927)");
+  registry.add("Migration", Migration(),
+               "Movement from the fuller of two patches to the emptier (Levin 1974)");
+  registry.add("Transfer", Transfer(),
+               "A one-way move: maturation, recovery or drift (Kermack and McKendrick 1927)");
 }
 
 }  // namespace warren::library

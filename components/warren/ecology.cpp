@@ -4,19 +4,22 @@ namespace warren {
 namespace {
 
 /// What flows into a process is lost to the population.
-void balance(Equations equations, const Species& port, const Variable& growth, const Variable& decline) {
+void balance(Equations equations, const Species& port, const Variable& growth,
+             const Variable& decline) {
   equations.add(port.rate == decline);
   equations.add(growth == -decline);
 }
 
 }  // namespace
 
-Species::Species(std::string_view name) : Port(name, "Species", "Joins a population to the processes that change it") {
+Species::Species(std::string_view name)
+    : Port(name, "Species", "Joins a population to the processes that change it") {
   provided_by("Population");
   warn_of_tied_states("to let animals move between two populations, put a Migration between them");
 }
 
-Foraging::Foraging(std::string_view name) : Port(name, "Foraging", "Shares a predator's time among its prey") {
+Foraging::Foraging(std::string_view name)
+    : Port(name, "Foraging", "Shares a predator's time among its prey") {
   provided_by("Forager");
 }
 

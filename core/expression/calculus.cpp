@@ -40,14 +40,17 @@ Expr local_partial(ExpressionPool& pool, Expr expr, bool by_first) {
 Expr tangent(ExpressionPool& pool, Expr root, std::span<const Expr> changes, Expr time_change) {
   const auto leaf = [&](Expr expr) {
     if (pool[expr].op == Op::time) return time_change;
-    return pool[expr].op == Op::slot && pool[expr].slot() < changes.size() ? changes[pool[expr].slot()] : zero;
+    return pool[expr].op == Op::slot && pool[expr].slot() < changes.size()
+               ? changes[pool[expr].slot()]
+               : zero;
   };
   return propagate(pool, root, leaf, [&](Expr expr, Expr da, Expr db) {
     const ExpressionPool::Node node = pool[expr];
     if (node.op == Op::no_event) return pool.make(Op::no_event, da);
     if (node.op == Op::divide && db == zero) return pool.make(Op::divide, da, node.operands[1]);
     const auto term = [&](Expr change, bool by_first) {
-      return change == zero ? zero : pool.make(Op::multiply, local_partial(pool, expr, by_first), change);
+      return change == zero ? zero
+                            : pool.make(Op::multiply, local_partial(pool, expr, by_first), change);
     };
     const Expr first = term(da, true);
     return pool.make(Op::add, first, term(db, false));
@@ -81,7 +84,9 @@ Expr term_size(ExpressionPool& pool, Expr root, std::span<const Expr> slot_sizes
     const auto include = [&](Expr operand_size, bool by_first) {
       const Expr slope = pool.make(Op::abs, local_partial(pool, expr, by_first));
       // An operand that is exactly zero adds nothing, even where the slope is infinite.
-      size = pool.make(Op::add, size, pool.make(Op::select, operand_size, pool.make(Op::multiply, slope, operand_size), zero));
+      size = pool.make(
+          Op::add, size,
+          pool.make(Op::select, operand_size, pool.make(Op::multiply, slope, operand_size), zero));
     };
     include(a_size, true);
     if (node.arity() == 2 && node.op != Op::power) include(b_size, false);

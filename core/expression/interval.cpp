@@ -45,7 +45,8 @@ Interval power_range(Interval base, Interval exponent) {
     return Interval::everything();
   }
   if (std::fmod(exponent.low, 2) == 0) return corners(base.magnitude(), exponent, power);
-  return exponent.low < 0 && base.high >= 0 ? Interval::everything() : corners(base, exponent, power);
+  return exponent.low < 0 && base.high >= 0 ? Interval::everything()
+                                            : corners(base, exponent, power);
 }
 
 Interval sine_range(Interval x) { return wave_range(x, std::sin(x.low), std::sin(x.high), pi / 2); }

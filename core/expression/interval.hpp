@@ -16,7 +16,9 @@ struct Interval {
   }
   [[nodiscard]] bool may_be_false() const { return low <= 0 && high >= 0; }
   [[nodiscard]] bool may_be_true() const { return low != 0 || high != 0; }
-  [[nodiscard]] Interval magnitude() const { return {std::max({0.0, low, -high}), std::max(-low, high)}; }
+  [[nodiscard]] Interval magnitude() const {
+    return {std::max({0.0, low, -high}), std::max(-low, high)};
+  }
   [[nodiscard]] Interval hull(Interval other) const {
     return {std::min(low, other.low), std::max(high, other.high)};
   }

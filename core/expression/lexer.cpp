@@ -24,7 +24,9 @@ bool starts_with_letter(std::string_view text) {
 
 std::size_t name_length(std::string_view text) {
   std::size_t end = 0;
-  while (end < text.size() && (starts_with_letter(text.substr(end)) || (end > 0 && is_digit(text[end])))) ++end;
+  while (end < text.size() &&
+         (starts_with_letter(text.substr(end)) || (end > 0 && is_digit(text[end]))))
+    ++end;
   return end;
 }
 
@@ -50,12 +52,15 @@ std::size_t number_length(std::string_view text) {
 
 [[noreturn]] void refuse_character(const Snippet& snippet, std::size_t offset) {
   constexpr std::array<std::pair<std::string_view, std::string_view>, 20> meant{{
-      {"–", "-"}, {"—", "-"}, {"‐", "-"}, {"‑", "-"}, {"×", "*"}, {"·", "*"}, {"÷", "/"}, {"≤", "<="}, {"≥", ">="},
-      {"≠", "!="}, {"²", "^2"}, {"³", "^3"}, {"“", "\""}, {"”", "\""}, {"'", "\""}, {"&", "and"}, {"|", "or"},
-      {"!", "not"}, {"%", "mod(a, b)"}, {"−", "-"},
+      {"–", "-"},   {"—", "-"},  {"‐", "-"},   {"‑", "-"},         {"×", "*"},
+      {"·", "*"},   {"÷", "/"},  {"≤", "<="},  {"≥", ">="},        {"≠", "!="},
+      {"²", "^2"},  {"³", "^3"}, {"“", "\""},  {"”", "\""},        {"'", "\""},
+      {"&", "and"}, {"|", "or"}, {"!", "not"}, {"%", "mod(a, b)"}, {"−", "-"},
   }};
   std::size_t length = 1;
-  while (offset + length < snippet.text.size() && is_continuation_byte(snippet.text[offset + length])) ++length;
+  while (offset + length < snippet.text.size() &&
+         is_continuation_byte(snippet.text[offset + length]))
+    ++length;
   const std::string_view character = snippet.text.substr(offset, length);
   std::string help = "remove it, or retype the line";
   for (const auto& [seen, plain] : meant) {
@@ -63,7 +68,8 @@ std::size_t number_length(std::string_view text) {
   }
   if (character == "'") help += ", or write a derivative as `der(x)`";
   if (character == "%") help += ", or write a percentage as a fraction";
-  fail(snippet.at(offset, length), "the character " + quoted(character) + " has no meaning in an expression", help);
+  fail(snippet.at(offset, length),
+       "the character " + quoted(character) + " has no meaning in an expression", help);
 }
 
 }  // namespace
@@ -101,7 +107,8 @@ Token next_token(const Snippet& snippet, std::size_t offset) {
 }
 
 bool is_keyword(std::string_view word) {
-  constexpr std::array<std::string_view, 10> keywords{"if", "then", "else", "for", "in", "and", "or", "not", "true", "false"};
+  constexpr std::array<std::string_view, 10> keywords{"if",  "then", "else", "for",  "in",
+                                                      "and", "or",   "not",  "true", "false"};
   return std::find(keywords.begin(), keywords.end(), word) != keywords.end();
 }
 

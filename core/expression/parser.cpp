@@ -54,7 +54,8 @@ class Parser {
     std::vector<Segment> path;
     do {
       const bool is_column = !path.empty() && token_.kind == Token::Kind::text;
-      if (!is_column && (token_.kind != Token::Kind::name || (path.empty() && is_keyword(token_.spelling)))) {
+      if (!is_column &&
+          (token_.kind != Token::Kind::name || (path.empty() && is_keyword(token_.spelling)))) {
         unexpected("a name", "a reference reads like `rabbits.species` or `cell[i, j].foxes`");
       }
       Segment segment{Symbol(is_column ? unquoted() : token_.spelling), {}, here()};
@@ -74,7 +75,8 @@ class Parser {
       if (result.iterators.size() >= Limits::nesting) too_deep();
       Iterator iterator{Symbol(token_.spelling), {}, {}, here()};
       for (const Iterator& earlier : result.iterators) {
-        if (earlier.name == iterator.name) fail(here(), "this loop has two indices named " + quoted(token_.spelling), "rename one");
+        if (earlier.name == iterator.name)
+          fail(here(), "this loop has two indices named " + quoted(token_.spelling), "rename one");
       }
       advance();
       expect("in", form);
@@ -102,7 +104,9 @@ class Parser {
   };
 
   [[noreturn]] void too_deep() const {
-    fail(here(), "this expression is nested past the limit of " + std::to_string(Limits::nesting) + " levels",
+    fail(here(),
+         "this expression is nested past the limit of " + std::to_string(Limits::nesting) +
+             " levels",
          "name some of its parts as variables");
   }
 
@@ -112,23 +116,31 @@ class Parser {
   }
 
   [[nodiscard]] Location here() const { return snippet_.at(token_.offset, token_.spelling.size()); }
-  [[nodiscard]] Location since(std::size_t start) const { return snippet_.at(start, previous_.end() - start); }
-  [[nodiscard]] std::string_view unquoted() const { return token_.spelling.substr(1, token_.spelling.size() - 2); }
+  [[nodiscard]] Location since(std::size_t start) const {
+    return snippet_.at(start, previous_.end() - start);
+  }
+  [[nodiscard]] std::string_view unquoted() const {
+    return token_.spelling.substr(1, token_.spelling.size() - 2);
+  }
 
   [[noreturn]] void unexpected(const std::string& wanted, std::string help) const {
-    const bool after_value = previous_.kind == Token::Kind::number || previous_.is(")") ||
-                             (previous_.kind == Token::Kind::name && !is_keyword(previous_.spelling));
+    const bool after_value =
+        previous_.kind == Token::Kind::number || previous_.is(")") ||
+        (previous_.kind == Token::Kind::name && !is_keyword(previous_.spelling));
     const bool at_value = token_.kind == Token::Kind::number || token_.is("(") ||
                           (token_.kind == Token::Kind::name && !is_keyword(token_.spelling));
-    if (previous_.kind == Token::Kind::number && (token_.is(",") || token_.kind == Token::Kind::number)) {
+    if (previous_.kind == Token::Kind::number &&
+        (token_.is(",") || token_.kind == Token::Kind::number)) {
       help = "write a number with a decimal point and no thousands separator, as 1000 or 0.5";
     } else if (after_value && at_value) {
       help = "put an operator such as `*` between two values; a unit belongs under `unit`";
     } else if (token_.is("=")) {
       help = "an equation has one `=`; a comparison is written `==`";
     }
-    fail(here(), "expected " + wanted + ", but found " +
-             (token_.kind == Token::Kind::end ? "the end" : quoted(token_.spelling)), std::move(help));
+    fail(here(),
+         "expected " + wanted + ", but found " +
+             (token_.kind == Token::Kind::end ? "the end" : quoted(token_.spelling)),
+         std::move(help));
   }
 
   std::vector<SyntaxPtr> list(std::string_view close) {
@@ -145,7 +157,10 @@ class Parser {
   static SyntaxPtr combine(Op op, std::span<const SyntaxPtr> items, Location location) {
     if (items.size() == 1) return items.front();
     const std::size_t split = items.size() <= 8 ? items.size() - 1 : items.size() / 2;
-    return make_operation(op, {combine(op, items.first(split), location), combine(op, items.subspan(split), location)}, location);
+    return make_operation(
+        op,
+        {combine(op, items.first(split), location), combine(op, items.subspan(split), location)},
+        location);
   }
 
   SyntaxPtr chain(Op op) {
@@ -167,7 +182,8 @@ class Parser {
 
   [[nodiscard]] bool at_relation() const {
     const auto relations = {"<", "<=", ">", ">=", "==", "!="};
-    return std::any_of(relations.begin(), relations.end(), [&](const char* r) { return token_.is(r); });
+    return std::any_of(relations.begin(), relations.end(),
+                       [&](const char* r) { return token_.is(r); });
   }
 
   SyntaxPtr comparison() {
@@ -185,7 +201,8 @@ class Parser {
     }
     const bool mirrored = relation[0] == '>';
     if (mirrored) std::swap(left, right);
-    return make_operation(relation.size() == 1 ? Op::less : Op::less_equal, {left, right}, location, mirrored);
+    return make_operation(relation.size() == 1 ? Op::less : Op::less_equal, {left, right}, location,
+                          mirrored);
   }
 
   SyntaxPtr terms() {
@@ -196,7 +213,8 @@ class Parser {
       SyntaxPtr item = product();
       items.push_back(subtracts ? make_operation(Op::negate, {item}, item->location) : item);
     }
-    return items.size() == 1 ? items.front() : make_node(Kind::terms, std::move(items), since(start));
+    return items.size() == 1 ? items.front()
+                             : make_node(Kind::terms, std::move(items), since(start));
   }
 
   SyntaxPtr product() {
@@ -255,11 +273,14 @@ class Parser {
   SyntaxPtr number() {
     const std::string_view ahead = snippet_.text.substr(token_.offset, 10);
     if (parse_date(ahead)) {
-      fail(snippet_.at(token_.offset, ahead.size()), "a date inside an expression could be read as a subtraction",
-           "give the date to a parameter, as `opening: " + std::string(ahead) + "`, and use its name here");
+      fail(snippet_.at(token_.offset, ahead.size()),
+           "a date inside an expression could be read as a subtraction",
+           "give the date to a parameter, as `opening: " + std::string(ahead) +
+               "`, and use its name here");
     }
     const std::optional<double> value = parse_number(token_.spelling);
-    if (!value) fail(here(), "this number is out of range", "numbers lie between 1e-308 and 1e308 in size");
+    if (!value)
+      fail(here(), "this number is out of range", "numbers lie between 1e-308 and 1e308 in size");
     const Location location = here();
     advance();
     return make_number(*value, location);
@@ -287,7 +308,9 @@ class Parser {
     const Location location = since(name.offset);
     const auto require = [&](std::size_t count) {
       if (arguments.size() == count) return;
-      fail(location, quoted(name.spelling) + " takes " + counted(count, "argument") + ", not " + std::to_string(arguments.size()),
+      fail(location,
+           quoted(name.spelling) + " takes " + counted(count, "argument") + ", not " +
+               std::to_string(arguments.size()),
            "a comma separates arguments; the decimal mark is a point");
     };
     if (name.is("der") || name.is("next")) {
@@ -308,8 +331,10 @@ class Parser {
       require(function.arity);
       return make_operation(function.op, arguments, location);
     }
-    std::string help = nearest(name.spelling, known).empty() ? "to multiply, write `*` before the bracket; the functions are " + listed(known, known.size())
-                                                             : suggest(name.spelling, known, "functions");
+    std::string help = nearest(name.spelling, known).empty()
+                           ? "to multiply, write `*` before the bracket; the functions are " +
+                                 listed(known, known.size())
+                           : suggest(name.spelling, known, "functions");
     if (name.is("ln")) help = "the natural logarithm is `log`";
     if (name.is("pow")) help = "a power is written `a ^ b`";
     fail(name_location, "there is no function " + quoted(name.spelling), help);
@@ -326,7 +351,9 @@ class Parser {
 SyntaxPtr parse_value(const Snippet& snippet) {
   if (looks_like_date(trim(snippet.text))) {
     const std::optional<double> days = parse_date(trim(snippet.text));
-    if (!days) fail(snippet.location, quoted(snippet.text) + " is not a date", "a date reads like 2024-05-01; put spaces round a minus sign");
+    if (!days)
+      fail(snippet.location, quoted(snippet.text) + " is not a date",
+           "a date reads like 2024-05-01; put spaces round a minus sign");
     return make_number(*days, snippet.location);
   }
   Parser parser(snippet);
@@ -372,7 +399,8 @@ std::optional<Loop> parse_guard(const Snippet& snippet) {
 }
 
 std::optional<Loop> parse_indices(const Snippet& snippet) {
-  if (snippet.text.find(" in ") == std::string_view::npos || trim(snippet.text).starts_with('"')) return std::nullopt;
+  if (snippet.text.find(" in ") == std::string_view::npos || trim(snippet.text).starts_with('"'))
+    return std::nullopt;
   Parser parser(snippet);
   if (!parser.at_iterator()) return std::nullopt;
   Loop loop = parser.loop();

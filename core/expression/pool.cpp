@@ -10,7 +10,8 @@
 namespace warren {
 
 std::size_t ExpressionPool::NodeHash::operator()(const Node& node) const noexcept {
-  std::uint64_t hash = mix(static_cast<std::uint64_t>(node.op), std::bit_cast<std::uint64_t>(node.value));
+  std::uint64_t hash =
+      mix(static_cast<std::uint64_t>(node.op), std::bit_cast<std::uint64_t>(node.value));
   for (const Expr operand : node.operands) hash = mix(hash, static_cast<std::uint64_t>(operand));
   return hash;
 }
@@ -167,7 +168,8 @@ Expr ExpressionPool::substitute(Expr root, std::span<const Expr> values) {
 }
 
 Expr ExpressionPool::replace(Expr root, Expr part, Expr replacement) {
-  return rewrite(root, [&](Expr expr) { return expr == part ? std::optional(replacement) : std::nullopt; });
+  return rewrite(
+      root, [&](Expr expr) { return expr == part ? std::optional(replacement) : std::nullopt; });
 }
 
 }  // namespace warren

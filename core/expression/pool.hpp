@@ -71,6 +71,8 @@ class ExpressionPool {
 };
 
 /// A key for what is made of a shape and a number, such as a slot's.
-constexpr std::uint64_t shape_key(Expr shape, std::size_t number) { return static_cast<std::uint64_t>(shape) << 32U | number; }
+constexpr std::uint64_t shape_key(Expr shape, std::size_t number) {
+  return static_cast<std::uint64_t>(shape) << 32U | number;
+}
 
 }  // namespace warren

@@ -16,10 +16,14 @@ struct Printed {
   std::string text;
   Level level = Level::atom;
 
-  [[nodiscard]] std::string at_least(Level wanted) const { return level < wanted ? "(" + text + ")" : text; }
+  [[nodiscard]] std::string at_least(Level wanted) const {
+    return level < wanted ? "(" + text + ")" : text;
+  }
 };
 
-Printed number(double value) { return {format_number(value), value < 0 ? Level::sign : Level::atom}; }
+Printed number(double value) {
+  return {format_number(value), value < 0 ? Level::sign : Level::atom};
+}
 
 Printed infix(const Printed& a, std::string_view name, const Printed& b, Level level) {
   const auto tighter = static_cast<Level>(static_cast<int>(level) + 1);
@@ -34,7 +38,8 @@ Printed operation(Op op, const std::vector<Printed>& x, bool mirrored) {
     case Op::subtract: return infix(x[0], name, x[1], Level::terms);
     case Op::multiply:
     case Op::divide: return infix(x[0], name, x[1], Level::product);
-    case Op::power: return {x[0].at_least(Level::atom) + "^" + x[1].at_least(Level::sign), Level::power};
+    case Op::power:
+      return {x[0].at_least(Level::atom) + "^" + x[1].at_least(Level::sign), Level::power};
     case Op::negate: return {"-" + x[0].at_least(Level::product), Level::product};
     case Op::less:
     case Op::less_equal:
@@ -45,7 +50,8 @@ Printed operation(Op op, const std::vector<Printed>& x, bool mirrored) {
     case Op::logical_and: return infix(x[0], name, x[1], Level::both);
     case Op::logical_or: return infix(x[0], name, x[1], Level::either);
     case Op::select:
-      return {"if " + x[0].text + " then " + x[1].at_least(Level::either) + " else " + x[2].text, Level::choice};
+      return {"if " + x[0].text + " then " + x[1].at_least(Level::either) + " else " + x[2].text,
+              Level::choice};
     default: break;
   }
   std::vector<std::string> arguments;
@@ -67,7 +73,8 @@ Printed print_reference(const Syntax& syntax) {
   std::vector<std::string> steps;
   for (const Segment& segment : syntax.path) {
     const std::string& name = segment.name.text();
-    steps.push_back((is_name(name) ? name : '"' + name + '"') + (segment.indices.empty() ? "" : list_text(segment.indices)));
+    steps.push_back((is_name(name) ? name : '"' + name + '"') +
+                    (segment.indices.empty() ? "" : list_text(segment.indices)));
   }
   return {join(steps, ".")};
 }
@@ -77,7 +84,8 @@ Printed print_terms(const Syntax& syntax) {
   for (const SyntaxPtr& term : syntax.operands) {
     const bool subtracts = !text.empty() && term->op == Op::negate;
     if (!text.empty()) text += subtracts ? " - " : " + ";
-    text += print(subtracts ? *term->operands[0] : *term).at_least(text.empty() ? Level::terms : Level::product);
+    text += print(subtracts ? *term->operands[0] : *term)
+                .at_least(text.empty() ? Level::terms : Level::product);
   }
   return {text.empty() ? "0" : text, Level::terms};
 }
@@ -91,7 +99,8 @@ Printed print(const Syntax& syntax) {
     case Kind::text: return {'"' + syntax.text.text() + '"'};
     case Kind::reference: return print_reference(syntax);
     case Kind::terms: return print_terms(syntax);
-    case Kind::sum: return {"sum(" + to_text(*syntax.operands[0]) + " for " + to_text(syntax.loop) + ")"};
+    case Kind::sum:
+      return {"sum(" + to_text(*syntax.operands[0]) + " for " + to_text(syntax.loop) + ")"};
     case Kind::derivative: return {"der(" + to_text(*syntax.operands[0]) + ")"};
     case Kind::next: return {"next(" + to_text(*syntax.operands[0]) + ")"};
     case Kind::list: return {list_text(syntax.operands)};
@@ -107,7 +116,8 @@ Printed print(const Syntax& syntax) {
 }
 
 Printed print_slot(const Algebra& algebra, Slot slot, const SlotNamer& name) {
-  return slot.is_constant() ? number(algebra.value(slot.positive())) : Printed{name(slot.positive())};
+  return slot.is_constant() ? number(algebra.value(slot.positive()))
+                            : Printed{name(slot.positive())};
 }
 
 Printed print(const Algebra& algebra, Expr expr, const Row& row, const SlotNamer& name) {
@@ -115,7 +125,8 @@ Printed print(const Algebra& algebra, Expr expr, const Row& row, const SlotNamer
   if (node.op == Op::literal) return number(node.value);
   if (node.op == Op::slot) return print_slot(algebra, row.slots[node.slot()], name);
   std::vector<Printed> operands;
-  for (std::size_t i = 0; i < node.arity(); ++i) operands.push_back(print(algebra, node.operands[i], row, name));
+  for (std::size_t i = 0; i < node.arity(); ++i)
+    operands.push_back(print(algebra, node.operands[i], row, name));
   if ((describe(node.op).traits & trait::reads_series) != 0) {
     const auto series = static_cast<std::size_t>(parse_number(operands[0].text).value_or(0));
     operands[0] = {algebra.series[series]->name};
@@ -130,7 +141,8 @@ std::string to_text(const Syntax& syntax) { return print(syntax).text; }
 std::string to_text(const Loop& loop) {
   std::vector<std::string> iterators;
   for (const Iterator& iterator : loop.iterators) {
-    iterators.push_back(iterator.name.text() + " in " + to_text(*iterator.first) + (iterator.last ? ".." + to_text(*iterator.last) : ""));
+    iterators.push_back(iterator.name.text() + " in " + to_text(*iterator.first) +
+                        (iterator.last ? ".." + to_text(*iterator.last) : ""));
   }
   const std::string text = join(iterators, ", ");
   return loop.condition ? text + (text.empty() ? "if " : " if ") + to_text(*loop.condition) : text;
@@ -151,7 +163,9 @@ std::string formula_text(const Algebra& algebra, const Row& row, const SlotNamer
 }
 
 std::string equation_text(const Algebra& algebra, const Row& row, const SlotNamer& name) {
-  const auto side = [&](Expr shape, std::span<const Slot> slots) { return formula_text(algebra, {shape, slots, {}}, name); };
+  const auto side = [&](Expr shape, std::span<const Slot> slots) {
+    return formula_text(algebra, {shape, slots, {}}, name);
+  };
   if (row.is_sum()) {
     std::vector<Slot> left;
     std::vector<Slot> right;

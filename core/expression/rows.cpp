@@ -77,7 +77,8 @@ double Algebra::apply(Op op, double a, double b, double c) const {
   return function != nullptr ? function(a, b) : series[static_cast<std::size_t>(a)]->apply(op, b);
 }
 
-double Algebra::evaluate(Expr root, std::span<const double> slots, double time, bool initial) const {
+double Algebra::evaluate(Expr root, std::span<const double> slots, double time,
+                         bool initial) const {
   std::unordered_map<Expr, double> values;
   for (const Expr expr : pool.nodes_of(root)) {
     const ExpressionPool::Node node = pool[expr];
@@ -110,7 +111,9 @@ bool Algebra::collect_terms(Expr expr, bool negated, std::vector<Slot>& terms) {
   const ExpressionPool::Node node = pool[expr];
   switch (node.op) {
     case Op::literal: terms.push_back(constant(negated ? -node.value : node.value)); return true;
-    case Op::slot: terms.push_back(Slot::variable(to_index(node.slot())).negated_if(negated)); return true;
+    case Op::slot:
+      terms.push_back(Slot::variable(to_index(node.slot())).negated_if(negated));
+      return true;
     case Op::negate: return collect_terms(node.operands[0], !negated, terms);
     case Op::add:
     case Op::subtract:
@@ -166,11 +169,13 @@ Expr Algebra::normalize(Expr shape, std::span<const Slot> slots, std::vector<Slo
     pattern_.push_back(slots[k].is_zero() ? holds_zero : 2 * first + (slots[k].negated() ? 1 : 0));
   }
   auto found = recipes_.find(pattern_);
-  if (found == recipes_.end()) found = recipes_.emplace(pattern_, make_recipe(shape, pattern_)).first;
+  if (found == recipes_.end())
+    found = recipes_.emplace(pattern_, make_recipe(shape, pattern_)).first;
 
   const Recipe& recipe = found->second;
   const auto fill = [&](Slot source) {
-    return source.is_constant() ? source : slots[source.index()].positive().negated_if(source.negated());
+    return source.is_constant() ? source
+                                : slots[source.index()].positive().negated_if(source.negated());
   };
   if (recipe.shape == signed_sum) {
     std::vector<Slot> terms(recipe.sources.size());

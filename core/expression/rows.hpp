@@ -90,7 +90,8 @@ class Algebra {
   Expr expand(const Row& row);
   [[nodiscard]] double apply(Op op, double a, double b, double c) const;
   /// Walks the tree: for work done once, not for the solver.
-  [[nodiscard]] double evaluate(Expr root, std::span<const double> slots, double time, bool initial) const;
+  [[nodiscard]] double evaluate(Expr root, std::span<const double> slots, double time,
+                                bool initial) const;
 
   /// Appends the normal form's slots to `result`, and returns its shape. In that form no variable
   /// fills two places, only a sum has signs, and numbers are slots so that more rows share a shape.

@@ -29,7 +29,8 @@ SyntaxPtr make_syntax(Syntax syntax) {
     syntax.depth = std::max(syntax.depth, part.depth + 1);
   });
   if (syntax.depth > 4 * Limits::nesting) {
-    fail(syntax.location, "this expression is nested past the limit", "name some of its parts as variables");
+    fail(syntax.location, "this expression is nested past the limit",
+         "name some of its parts as variables");
   }
   return std::make_shared<const Syntax>(std::move(syntax));
 }

@@ -63,7 +63,7 @@ struct Syntax {
   std::vector<SyntaxPtr> operands;
   Loop loop;
   Location location;
-  std::size_t size = 1;   ///< Nodes in the tree.
+  std::size_t size = 1;  ///< Nodes in the tree.
   std::size_t depth = 1;
 
   /// The name, if this is a reference of one step with no index.
@@ -77,7 +77,8 @@ SyntaxPtr make_truth(bool value, Location location = {});
 SyntaxPtr make_text(Symbol text, Location location = {});
 SyntaxPtr make_reference(std::vector<Segment> path, Location location = {});
 SyntaxPtr make_node(Syntax::Kind kind, std::vector<SyntaxPtr> operands, Location location = {});
-SyntaxPtr make_operation(Op op, std::vector<SyntaxPtr> operands, Location location = {}, bool mirrored = false);
+SyntaxPtr make_operation(Op op, std::vector<SyntaxPtr> operands, Location location = {},
+                         bool mirrored = false);
 
 /// Calls `visit` on each direct part of a node: operands, indices and the pieces of its loop.
 void for_each_part(const Syntax& syntax, const std::function<void(const Syntax&)>& visit);

@@ -50,7 +50,8 @@ std::string CompiledType::child_name(const Child& child) const {
 Lineage lineage_of(const CompiledType& root, Index instance) {
   Lineage lineage;
   for (const CompiledType* type = &root; instance != 0; type = lineage.back()->type) {
-    lineage.push_back(&*std::prev(std::ranges::upper_bound(type->children, instance, {}, &Child::first_instance)));
+    lineage.push_back(&*std::prev(
+        std::ranges::upper_bound(type->children, instance, {}, &Child::first_instance)));
     instance -= lineage.back()->first_instance;
   }
   return lineage;

@@ -24,7 +24,9 @@ struct Member {
   std::vector<Value> values;
 
   [[nodiscard]] Declaration::Kind kind() const { return declaration->kind; }
-  [[nodiscard]] std::string name(std::size_t element) const { return declaration->name.text() + keys.suffix(element); }
+  [[nodiscard]] std::string name(std::size_t element) const {
+    return declaration->name.text() + keys.suffix(element);
+  }
 };
 
 /// Names a variable, a port's variable or a parameter within its type.

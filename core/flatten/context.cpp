@@ -15,7 +15,9 @@ std::uint64_t address(const void* pointer) { return reinterpret_cast<std::uintpt
 void sign(Signature& signature, const Value& value) {
   signature.push_back(static_cast<std::uint64_t>(value.kind) * 2 + (value.is_truth ? 1 : 0));
   switch (value.kind) {
-    case Value::Kind::number: signature.push_back(std::bit_cast<std::uint64_t>(value.number)); break;
+    case Value::Kind::number:
+      signature.push_back(std::bit_cast<std::uint64_t>(value.number));
+      break;
     case Value::Kind::text: signature.push_back(value.text.hash()); break;
     case Value::Kind::slot: break;
     case Value::Kind::list:
@@ -29,7 +31,9 @@ void sign(Signature& signature, const Value& value) {
 /// Keeps a type on the list of open ones while it is compiled.
 class Opened {
  public:
-  Opened(std::vector<const MergedType*>& open, const MergedType& type) : open_(open) { open.push_back(&type); }
+  Opened(std::vector<const MergedType*>& open, const MergedType& type) : open_(open) {
+    open.push_back(&type);
+  }
   Opened(const Opened&) = delete;
   Opened& operator=(const Opened&) = delete;
   ~Opened() { open_.pop_back(); }
@@ -53,13 +57,16 @@ bool Context::is_overspecialized(const MergedType& type) const {
   return found != specialization_counts_.end() && found->second >= most;
 }
 
-const CompiledType& Context::specialize(const MergedType& type, const std::vector<Argument>& arguments, const std::function<Use()>& use) {
+const CompiledType& Context::specialize(const MergedType& type,
+                                        const std::vector<Argument>& arguments,
+                                        const std::function<Use()>& use) {
   signature_.assign(1, address(&type));
   for (const Argument& argument : arguments) {
     signature_.insert(signature_.end(), {argument.path.hash(), argument.option});
     sign(signature_, argument.value);
   }
-  if (const auto found = specializations_.find(signature_); found != specializations_.end()) return *found->second;
+  if (const auto found = specializations_.find(signature_); found != specializations_.end())
+    return *found->second;
 
   const Signature signature = signature_;
   const Use first_use = use();
@@ -70,11 +77,14 @@ const CompiledType& Context::specialize(const MergedType& type, const std::vecto
   const bool is_open = std::ranges::count(open_types, &type) > 0;
   const bool is_too_deep = open_types.size() >= Limits::nesting;
   if (is_open && (is_repeat || is_too_deep)) {
-    fail(first_use.location, quoted(type.name) + " contains itself", "remove this component, or give it another type");
+    fail(first_use.location, quoted(type.name) + " contains itself",
+         "remove this component, or give it another type");
   }
   if (is_repeat) fail_silently();
   if (is_too_deep) {
-    fail(first_use.location, "components are nested past the limit of " + std::to_string(Limits::nesting) + " levels", "merge some of the types");
+    fail(first_use.location,
+         "components are nested past the limit of " + std::to_string(Limits::nesting) + " levels",
+         "merge some of the types");
   }
   try {
     const Opened opened(open_types, type);
@@ -92,7 +102,8 @@ const CompiledType& Context::specialize(const MergedType& type, const std::vecto
 const Table& Context::table(const MergedType& owner, const Declaration& declaration) {
   const auto found = tables_.find(&declaration);
   if (found != tables_.end()) return found->second;
-  return tables_.emplace(&declaration, load_table(owner, declaration, data_files, limits)).first->second;
+  return tables_.emplace(&declaration, load_table(owner, declaration, data_files, limits))
+      .first->second;
 }
 
 std::size_t Context::column(const Table& table, Symbol name, Location used_at) {
@@ -102,10 +113,12 @@ std::size_t Context::column(const Table& table, Symbol name, Location used_at) {
   return columns_[{&table, name.hash()}] = position;
 }
 
-Index Context::series(const Table& table, std::size_t column, const std::string& name, Location used_at) {
+Index Context::series(const Table& table, std::size_t column, const std::string& name,
+                      Location used_at) {
   const auto found = series_.find({&table, column});
   if (found != series_.end()) return found->second;
-  algebra.series.push_back(std::make_shared<const Series>(make_series(table, column, name, used_at)));
+  algebra.series.push_back(
+      std::make_shared<const Series>(make_series(table, column, name, used_at)));
   return series_[{&table, column}] = to_index(algebra.series.size() - 1);
 }
 

@@ -54,18 +54,25 @@ struct Context {
 
   /// The parameters, by type and path, whose values decide structure.
   std::set<std::pair<const MergedType*, std::size_t>> structural;
-  [[nodiscard]] bool is_structural(const MergedType& type, Symbol path) const { return structural.contains({&type, path.hash()}); }
+  [[nodiscard]] bool is_structural(const MergedType& type, Symbol path) const {
+    return structural.contains({&type, path.hash()});
+  }
   /// Returns whether this is news.
-  bool mark_structural(const MergedType& type, Symbol path) { return structural.emplace(&type, path.hash()).second; }
+  bool mark_structural(const MergedType& type, Symbol path) {
+    return structural.emplace(&type, path.hash()).second;
+  }
 
   /// One origin for each statement and kind, however many types and instances it serves.
   Index origin(const void* statement, Origin origin);
   /// Compiles a type, unless it has been compiled for like arguments. Slots in the arguments are
   /// its inputs, numbered in order.
-  const CompiledType& specialize(const MergedType& type, const std::vector<Argument>& arguments, const std::function<Use()>& use);
+  const CompiledType& specialize(const MergedType& type, const std::vector<Argument>& arguments,
+                                 const std::function<Use()>& use);
   /// Whether a type has been compiled so often that it should take its numbers as inputs.
   [[nodiscard]] bool is_overspecialized(const MergedType& type) const;
-  CompiledType& keep(std::unique_ptr<CompiledType> type) { return *compiled_.emplace_back(std::move(type)); }
+  CompiledType& keep(std::unique_ptr<CompiledType> type) {
+    return *compiled_.emplace_back(std::move(type));
+  }
 
   const Table& table(const MergedType& owner, const Declaration& declaration);
   std::size_t column(const Table& table, Symbol name, Location used_at);

@@ -9,8 +9,10 @@
 
 namespace warren {
 
-Table load_table(const Type& owner, const Declaration& declaration, Sources& sources, const Limits& limits);
+Table load_table(const Type& owner, const Declaration& declaration, Sources& sources,
+                 const Limits& limits);
 /// The cells of a column that are not missing, along the table's key.
-Series make_series(const Table& table, std::size_t column, const std::string& name, Location used_at);
+Series make_series(const Table& table, std::size_t column, const std::string& name,
+                   Location used_at);
 
 }  // namespace warren

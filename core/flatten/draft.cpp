@@ -47,7 +47,8 @@ Slot Draft::find(Slot slot) {
     root = aliases_[root.index()].negated_if(root.negated());
   }
   if (root.is_rate()) root = find(root);
-  for (Slot step = Slot::variable(slot.index()); step.is_variable() && !stands_for_itself(step.index());) {
+  for (Slot step = Slot::variable(slot.index());
+       step.is_variable() && !stands_for_itself(step.index());) {
     const Slot next = std::exchange(aliases_[step.index()], root.negated_if(step.negated()));
     step = next.negated_if(step.negated());
   }

@@ -9,7 +9,8 @@ namespace warren {
 
 class Draft {
  public:
-  Draft(Algebra& shared_algebra, bool discrete_time) : algebra(shared_algebra), discrete_time_(discrete_time) {}
+  Draft(Algebra& shared_algebra, bool discrete_time)
+      : algebra(shared_algebra), discrete_time_(discrete_time) {}
 
   Algebra& algebra;
   System system;
@@ -19,7 +20,9 @@ class Draft {
   Slot define(const Row& formula);
   void add_equation(const Row& row) { system.equations.add(algebra, row); }
   void add_equality(Slot a, Slot b, Provenance provenance);
-  void add_record(std::span<const Slot> slots, Provenance provenance) { system.records.append({signed_sum, slots, provenance}); }
+  void add_record(std::span<const Slot> slots, Provenance provenance) {
+    system.records.append({signed_sum, slots, provenance});
+  }
   /// The rate of a variable, or of anything else by way of a new variable.
   Slot rate_of(Slot slot, Provenance provenance);
 
@@ -29,7 +32,9 @@ class Draft {
   bool merge(Slot a, Slot b);
   /// Makes a part's input stand for its value. Returns false if that needs an equation.
   bool bind(Slot input, Slot value);
-  [[nodiscard]] bool stands_for_itself(Index variable) const { return aliases_[variable] == Slot::variable(variable); }
+  [[nodiscard]] bool stands_for_itself(Index variable) const {
+    return aliases_[variable] == Slot::variable(variable);
+  }
 
  private:
   [[nodiscard]] int rank(Slot slot) const;

@@ -51,7 +51,9 @@ class Evaluator {
   /// before the loop's condition is applied.
   void for_each(const Loop& loop, const std::function<void(double)>& body);
   [[nodiscard]] std::span<const Binding> bindings() const { return bindings_; }
-  void bind(std::span<const Binding> bindings) { bindings_.assign(bindings.begin(), bindings.end()); }
+  void bind(std::span<const Binding> bindings) {
+    bindings_.assign(bindings.begin(), bindings.end());
+  }
   /// Whether any index has been read since this was last asked.
   bool has_read_index();
 
@@ -118,6 +120,7 @@ class Evaluator {
   Provenance last_provenance_;
 };
 
-[[noreturn]] void fail_on_choice(const std::string& given, const std::string& parameter, const std::vector<Symbol>& choices, Location location);
+[[noreturn]] void fail_on_choice(const std::string& given, const std::string& parameter,
+                                 const std::vector<Symbol>& choices, Location location);
 
 }  // namespace warren

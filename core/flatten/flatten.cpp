@@ -15,7 +15,9 @@ namespace {
 void read_setting(Settings& settings, const Setting& setting, Scope& scope) {
   const double value = Evaluator(scope).number(*setting.value);
   const auto require = [&](bool holds, const std::string& rule) {
-    if (!holds) fail(setting.value->location, quoted(setting.key) + " is " + format_brief(value), "it must be " + rule);
+    if (!holds)
+      fail(setting.value->location, quoted(setting.key) + " is " + format_brief(value),
+           "it must be " + rule);
   };
   if (setting.key == "start") {
     settings.start = value;
@@ -36,16 +38,20 @@ Settings stated_settings(const SimulationKeys& own, const SimulationKeys& strong
   Settings settings;
   settings.stated = stronger.numbers;
   for (const Setting& setting : own.numbers) {
-    if (std::ranges::count(stronger.numbers, setting.key, &Setting::key) == 0) settings.stated.push_back(setting);
+    if (std::ranges::count(stronger.numbers, setting.key, &Setting::key) == 0)
+      settings.stated.push_back(setting);
   }
   // The step is needed to compile any component, which another setting may refer to.
-  std::ranges::stable_partition(settings.stated, [](const Setting& s) { return s.key == "discrete_step"; });
-  settings.solver = stronger.solver.value_or(own.solver.value_or("ida")) == "rk" ? SolverKind::rk : SolverKind::ida;
+  std::ranges::stable_partition(settings.stated,
+                                [](const Setting& s) { return s.key == "discrete_step"; });
+  settings.solver = stronger.solver.value_or(own.solver.value_or("ida")) == "rk" ? SolverKind::rk
+                                                                                 : SolverKind::ida;
   settings.select = stronger.select ? stronger.select : own.select;
   return settings;
 }
 
-std::vector<Argument> make_arguments(const FlattenRequest& request, const MergedType& type, FlatModel& model) {
+std::vector<Argument> make_arguments(const FlattenRequest& request, const MergedType& type,
+                                     FlatModel& model) {
   std::vector<Argument> arguments;
   model.inputs.assign(request.overrides.size(), no_index);
   Index inputs = 0;
@@ -68,9 +74,11 @@ void check_override_names(const FlattenRequest& request, const MergedType& type,
     const Setting& setting = override.setting;
     if (has_wildcard(setting.key)) continue;
     is_sound &= context.diagnostics.attempt([&] {
-      const Declaration* target = find_target(context.inheritance, type, setting.key, "", setting.location);
+      const Declaration* target =
+          find_target(context.inheritance, type, setting.key, "", setting.location);
       if (target != nullptr && target->kind == Declaration::Kind::port) {
-        fail(setting.location, quoted(setting.key) + " is a port, not a parameter", "connections are made in the model file");
+        fail(setting.location, quoted(setting.key) + " is a port, not a parameter",
+             "connections are made in the model file");
       }
     });
   }
@@ -80,19 +88,25 @@ void check_override_names(const FlattenRequest& request, const MergedType& type,
 void compile_top(const FlattenRequest& request, FlatModel& model) {
   Context& context = *model.context;
   const MergedType& type = context.inheritance.merged(*request.top);
-  if (type.partial) fail(type.location, type.name + " is partial, so it can only be extended", "run a model that extends it");
+  if (type.partial)
+    fail(type.location, type.name + " is partial, so it can only be extended",
+         "run a model that extends it");
   model.settings = stated_settings(type.simulation, request.simulation);
-  context.discrete_time = std::ranges::count(model.settings.stated, "discrete_step", &Setting::key) > 0;
+  context.discrete_time =
+      std::ranges::count(model.settings.stated, "discrete_step", &Setting::key) > 0;
   context.open_types = {&type};
   check_override_names(request, type, context);
   const auto read_settings = [&](Scope& scope) {
     for (const Setting& setting : model.settings.stated) {
-      if (!scope.attempt([&] { read_setting(model.settings, setting, scope); }) && setting.key == "discrete_step") fail_silently();
+      if (!scope.attempt([&] { read_setting(model.settings, setting, scope); }) &&
+          setting.key == "discrete_step")
+        fail_silently();
     }
   };
   while (model.top == nullptr) {
     try {
-      model.top = &context.keep(compile_type(context, type, make_arguments(request, type, model), {}, read_settings));
+      model.top = &context.keep(
+          compile_type(context, type, make_arguments(request, type, model), {}, read_settings));
     } catch (const NeedsConstant& need) {
       context.mark_structural(*need.type, need.path);
     }
@@ -100,7 +114,10 @@ void compile_top(const FlattenRequest& request, FlatModel& model) {
   for (Index i = 0; i < request.overrides.size(); ++i) {
     if (std::ranges::count(model.top->options_used, i) > 0) continue;
     const Setting& setting = request.overrides[i].setting;
-    context.diagnostics.add(error_at(setting.location, quoted(setting.key) + " matches no parameter", "`*` stands for any run of characters; `warren flatten` lists the parameters by their full names"));
+    context.diagnostics.add(error_at(setting.location,
+                                     quoted(setting.key) + " matches no parameter",
+                                     "`*` stands for any run of characters; `warren flatten` lists "
+                                     "the parameters by their full names"));
   }
 }
 
@@ -123,7 +140,9 @@ FlatModel flatten(const FlattenRequest& request) {
   for (const Diagnostic& diagnostic : request.earlier) diagnostics.add(diagnostic);
   const bool succeeded = diagnostics.attempt([&] { compile_top(request, model); });
   diagnostics.throw_errors();
-  if (!succeeded) fail(request.top->location, "this model could not be compiled", "this is a fault in Warren; please report it with the model");
+  if (!succeeded)
+    fail(request.top->location, "this model could not be compiled",
+         "this is a fault in Warren; please report it with the model");
   return model;
 }
 

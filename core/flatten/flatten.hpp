@@ -48,12 +48,15 @@ struct FlatModel {
   std::unique_ptr<Context> context;
   const CompiledType* top = nullptr;
   Settings settings;
-  /// For each override, the variable that it is; none unless it is tunable and decides no structure.
+  /// For each override, the variable that it is; none unless it is tunable and decides no
+  /// structure.
   std::vector<Index> inputs;
 
   [[nodiscard]] const System& system() const { return top->system; }
   [[nodiscard]] Algebra& algebra() const { return context->algebra; }
-  [[nodiscard]] const Origin& origin(Provenance provenance) const { return context->origins[provenance.origin]; }
+  [[nodiscard]] const Origin& origin(Provenance provenance) const {
+    return context->origins[provenance.origin];
+  }
   /// The line of a statement; for one written in C++, the entry of its component.
   [[nodiscard]] Location location(Provenance provenance) const;
 };

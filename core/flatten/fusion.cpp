@@ -16,7 +16,11 @@ constexpr std::size_t most_terms = 16;
 class Fuser {
  public:
   Fuser(Algebra& algebra, System& system, const std::vector<bool>& pinned)
-      : algebra_(algebra), pool_(algebra.pool), system_(system), pinned_(pinned), users_(system.variables.size()) {
+      : algebra_(algebra),
+        pool_(algebra.pool),
+        system_(system),
+        pinned_(pinned),
+        users_(system.variables.size()) {
     for (Index i = 0; i < system.equations.size(); ++i) {
       const Row row = system.equations[i];
       trees_.push_back(row.slots.size() <= most_terms ? to_tree(row) : std::nullopt);
@@ -77,7 +81,8 @@ class Fuser {
     std::vector<Expr> values;
     for (const Slot slot : row.slots) values.push_back(leaf(slot.positive()));
     const Expr tree = algebra_.expand(row, values);
-    const unsigned traceable = trait::jumps | trait::has_corner | trait::may_fail | trait::reads_series;
+    const unsigned traceable =
+        trait::jumps | trait::has_corner | trait::may_fail | trait::reads_series;
     return pool_.has(tree, traceable) ? std::nullopt : std::optional(tree);
   }
 
@@ -102,7 +107,8 @@ class Fuser {
   [[nodiscard]] bool is_free(Slot slot) const {
     if (!slot.is_variable() || pinned_[slot.index()]) return false;
     const VariableInfo& info = system_.variables[slot.index()];
-    return !info.is_known() && !info.has_rate && !info.nonnegative && !info.parameter && !info.has_start();
+    return !info.is_known() && !info.has_rate && !info.nonnegative && !info.parameter &&
+           !info.has_start();
   }
 
   void try_to_remove(Index equation) {
@@ -113,13 +119,17 @@ class Fuser {
       const Index variable = leaves_[number].index();
       std::vector<Index> others = users_[variable];
       std::erase_if(others, [&](Index user) { return user == equation || removed_[user]; });
-      if (others.size() > 1 || std::abs(pool_.literal_value(partial(pool_, tree, number)).value_or(0)) != 1) continue;
+      if (others.size() > 1 ||
+          std::abs(pool_.literal_value(partial(pool_, tree, number)).value_or(0)) != 1)
+        continue;
       const std::optional<Expr> formula = solve_for(pool_, tree, number);
       if (!formula || (!others.empty() && !substitute_into(others[0], number, *formula))) continue;
       for (const std::size_t moved : numbers) {
-        if (!others.empty() && leaves_[moved].is_variable()) note_use(leaves_[moved].index(), others[0]);
+        if (!others.empty() && leaves_[moved].is_variable())
+          note_use(leaves_[moved].index(), others[0]);
       }
-      for (Solved& earlier : solved_) earlier.formula = pool_.replace(earlier.formula, pool_.slot(number), *formula);
+      for (Solved& earlier : solved_)
+        earlier.formula = pool_.replace(earlier.formula, pool_.slot(number), *formula);
       solved_.push_back({variable, equation, *formula});
       removed_[equation] = true;
       return;

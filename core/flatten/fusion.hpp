@@ -1,4 +1,5 @@
-// Substitutes formulas for the variables that are used once, so that a type has few, long equations.
+// Substitutes formulas for the variables that are used once, so that a type has few, long
+// equations.
 #pragma once
 
 #include <vector>

@@ -13,7 +13,10 @@ Evaluator::Range Evaluator::range_of(const Iterator& iterator) {
       const double value = number(end);
       const double rounded = std::round(value);
       if (std::abs(value - rounded) > 1e-9 || std::abs(value) > 1e15) {
-        fail(scope_.where(end.location), "a range must end on whole numbers below the limit of 1e15, but this is " + format_brief(value), "round it with `floor` or `ceil`");
+        fail(scope_.where(end.location),
+             "a range must end on whole numbers below the limit of 1e15, but this is " +
+                 format_brief(value),
+             "round it with `floor` or `ceil`");
       }
       return rounded;
     };
@@ -23,7 +26,8 @@ Evaluator::Range Evaluator::range_of(const Iterator& iterator) {
   const Value source = constant(*iterator.first);
   if (source.is(Value::Kind::list)) return {source, 0, static_cast<double>(source.items->size())};
   if (source.is(Value::Kind::table)) return {source, 0, static_cast<double>(source.table->rows())};
-  fail(scope_.where(iterator.first->location), "a loop cannot run over " + source.description(), "give it a range such as `1..n`, a table or a list");
+  fail(scope_.where(iterator.first->location), "a loop cannot run over " + source.description(),
+       "give it a range such as `1..n`, a table or a list");
 }
 
 void Evaluator::enter(const Iterator& iterator, const Range& range, double pass) {
@@ -31,7 +35,8 @@ void Evaluator::enter(const Iterator& iterator, const Range& range, double pass)
   if (range.source.is(Value::Kind::list)) {
     bindings_.push_back({iterator.name, (*range.source.items)[position]});
   } else if (range.source.is(Value::Kind::table)) {
-    bindings_.push_back({iterator.name, Value::part_of(*range.source.table, Value::Kind::row, position)});
+    bindings_.push_back(
+        {iterator.name, Value::part_of(*range.source.table, Value::Kind::row, position)});
   } else {
     bindings_.push_back({iterator.name, Value::of(range.first + pass)});
   }
@@ -78,8 +83,11 @@ void Evaluator::for_each(const Loop& loop, const std::function<void(double)>& bo
   has_read_index_ = outer || varies;
   const double repeats = varies ? 1 : repeats_;
   if (passes * repeats > limit || context.loop_passes + passes > limit) {
-    fail(scope_.where(loop.location), "with this loop the model takes at least " + format_brief(std::max(passes * repeats, context.loop_passes + passes)) +
-             " passes to build, over the limit of " + format_brief(limit), Limits::advice);
+    fail(scope_.where(loop.location),
+         "with this loop the model takes at least " +
+             format_brief(std::max(passes * repeats, context.loop_passes + passes)) +
+             " passes to build, over the limit of " + format_brief(limit),
+         Limits::advice);
   }
   if (passes == 0) return;
   if (!loop.iterators.empty()) context.loop_passes += passes;

@@ -29,6 +29,7 @@ std::vector<Quantity> find_states(const FlatModel& model);
 void for_each_instance(const CompiledType& top, const std::function<void(const Lineage&)>& visit);
 
 /// What a quantity has become in the reduced system.
-Slot reduced_slot(const FlatModel& model, const Lineage& lineage, Slot local, const FormulaSink& sink);
+Slot reduced_slot(const FlatModel& model, const Lineage& lineage, Slot local,
+                  const FormulaSink& sink);
 
 }  // namespace warren

@@ -21,7 +21,8 @@ class Parameters {
   Value value(std::size_t position, std::size_t element, Mode mode);
   /// Works out all the values of a member, checks their bounds, and gives variables their starts.
   void finish(std::size_t position);
-  [[nodiscard]] bool flag(std::size_t position, std::size_t element, std::optional<bool> Declaration::*which) const;
+  [[nodiscard]] bool flag(std::size_t position, std::size_t element,
+                          std::optional<bool> Declaration::*which) const;
 
   /// Between these calls, a chain of parameters is followed to its end without unwinding past them.
   std::size_t begin_chain();
@@ -57,12 +58,15 @@ class Parameters {
   void compute(Request request, Result& result);
   [[noreturn]] void fail_on_cycle(const std::vector<Request>& chain, Request repeated);
   [[nodiscard]] std::string name_of(Request request) const;
-  [[nodiscard]] std::vector<const Declaration*> entries_for(std::size_t position, std::size_t element) const;
-  const Argument* strongest(const Elements& elements, const std::string& general, const std::string& name);
+  [[nodiscard]] std::vector<const Declaration*> entries_for(std::size_t position,
+                                                            std::size_t element) const;
+  const Argument* strongest(const Elements& elements, const std::string& general,
+                            const std::string& name);
   void bind_indices(Evaluator& evaluator, Request request) const;
   Value argument_value(const Argument& argument, const Declaration& declaration, Mode mode);
   Value element_of_list(const Value& list, Request request, Location location) const;
-  Value with_overridden_items(const Value& value, Request request, const std::string& indices, const Argument* weakest);
+  Value with_overridden_items(const Value& value, Request request, const std::string& indices,
+                              const Argument* weakest);
   Value named(Value value, Request request);
   void check_choice(const Value& value, Request request, Location location) const;
   void give_start(Request request, const Value& start);
@@ -77,6 +81,7 @@ class Parameters {
 };
 
 /// Fails if a constant is on the wrong side of a parameter's bound.
-void check_bound(double value, double bound, Origin::Kind kind, const std::string& name, Location location);
+void check_bound(double value, double bound, Origin::Kind kind, const std::string& name,
+                 Location location);
 
 }  // namespace warren

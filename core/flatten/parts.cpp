@@ -18,7 +18,8 @@ Slot shifted(Slot slot, Index by) {
 }
 
 bool has_slot(const Value& value) {
-  return value.is(Value::Kind::slot) || (value.items && std::ranges::any_of(*value.items, has_slot));
+  return value.is(Value::Kind::slot) ||
+         (value.items && std::ranges::any_of(*value.items, has_slot));
 }
 
 /// Sorts the arguments of a type by the elements of one member that they reach.
@@ -52,14 +53,17 @@ class Routing {
     for (auto it = first; it != last; ++it) routes.push_back(it->second);
     for_one_.erase(first, last);
     for (const Argument* argument : patterns_) {
-      for (const std::string_view rest : remainders(argument->path.text(), name_ + suffix + ".")) routes.push_back({argument, rest});
+      for (const std::string_view rest : remainders(argument->path.text(), name_ + suffix + "."))
+        routes.push_back({argument, rest});
     }
     std::ranges::stable_sort(routes, std::less(), &Route::argument);
     return routes;
   }
 
   /// The routes to elements that were never asked for.
-  [[nodiscard]] const std::unordered_multimap<std::string, Route>& left_over() const { return for_one_; }
+  [[nodiscard]] const std::unordered_multimap<std::string, Route>& left_over() const {
+    return for_one_;
+  }
 
  private:
   const std::string& name_;
@@ -70,7 +74,9 @@ class Routing {
 
 }  // namespace
 
-const Declaration* find_target(Inheritance& inheritance, const MergedType& type, const std::string& key, const std::string& owner, Location location) {
+const Declaration* find_target(Inheritance& inheritance, const MergedType& type,
+                               const std::string& key, const std::string& owner,
+                               Location location) {
   if (type.broken) fail_silently();
   const NameParts parts = split_name(key);
   const std::string name(parts.name);
@@ -78,19 +84,34 @@ const Declaration* find_target(Inheritance& inheritance, const MergedType& type,
   const std::string subject = owner.empty() ? "the model" : quoted(owner) + " (" + type.name + ")";
   if (found == nullptr) {
     const bool goes_deeper = !parts.rest.empty();
-    const std::vector<std::string> known = goes_deeper ? type.names({component, variable}) : type.names({parameter, port});
-    fail(location, subject + " has no " + (goes_deeper ? "component " + quoted(name) + ", so " + quoted(key) + " sets nothing" : "parameter or port " + quoted(name)),
+    const std::vector<std::string> known =
+        goes_deeper ? type.names({component, variable}) : type.names({parameter, port});
+    fail(location,
+         subject + " has no " +
+             (goes_deeper ? "component " + quoted(name) + ", so " + quoted(key) + " sets nothing"
+                          : "parameter or port " + quoted(name)),
          suggest(name, known, goes_deeper ? "components" : "parameters and ports"));
   }
   if (found->kind == component && !parts.rest.empty()) {
-    if (found->type.type == nullptr || std::ranges::any_of(found->elements, [](const Declaration& e) { return !e.type.name.empty(); })) return nullptr;
-    return find_target(inheritance, inheritance.merged(*found->type.type), std::string(parts.rest), dotted(owner, std::string(parts.element)), location);
+    if (found->type.type == nullptr ||
+        std::ranges::any_of(found->elements,
+                            [](const Declaration& e) { return !e.type.name.empty(); }))
+      return nullptr;
+    return find_target(inheritance, inheritance.merged(*found->type.type), std::string(parts.rest),
+                       dotted(owner, std::string(parts.element)), location);
   }
-  if (found->kind == variable ? parts.rest == "start" : parts.rest.empty() && (found->kind == parameter || found->kind == port)) return found;
+  if (found->kind == variable
+          ? parts.rest == "start"
+          : parts.rest.empty() && (found->kind == parameter || found->kind == port))
+    return found;
   std::string help = "only parameters and start values can be set";
-  if (found->kind == variable) help = "to set its start value, write " + quoted(std::string(parts.element) + ".start");
+  if (found->kind == variable)
+    help = "to set its start value, write " + quoted(std::string(parts.element) + ".start");
   if (found->kind == component) help = "name one of its parameters after a dot";
-  fail(location, quoted(dotted(owner, key)) + " cannot be set: " + quoted(name) + " is a " + kind_name(found->kind), help);
+  fail(location,
+       quoted(dotted(owner, key)) + " cannot be set: " + quoted(name) + " is a " +
+           kind_name(found->kind),
+       help);
 }
 
 Parts::Plan& Parts::make_plan(const Declaration& declaration) {
@@ -103,19 +124,24 @@ Parts::Plan& Parts::make_plan(const Declaration& declaration) {
       return others;
     }());
     fail(location, "the component " + quoted(name) + " has no type",
-         near.empty() ? "give it one, as in `type: Population`" : "give it a `type`; or did you mean to modify " + quoted(near) + "?");
+         near.empty() ? "give it one, as in `type: Population`"
+                      : "give it a `type`; or did you mean to modify " + quoted(near) + "?");
   }
   if (declaration.type.type == nullptr) fail_silently();
   Plan& plan = plans_.emplace_back();
   plan.type = &scope_.context.inheritance.merged(*declaration.type.type);
   if (plan.type->broken) fail_silently();
   if (plan.type->partial) {
-    fail(scope_.where(declaration.type.location), quoted(plan.type->name) + " is partial, so it can only be extended", "declare a type with " + quoted("extends: " + plan.type->name) + " and its equations, and use that");
+    fail(scope_.where(declaration.type.location),
+         quoted(plan.type->name) + " is partial, so it can only be extended",
+         "declare a type with " + quoted("extends: " + plan.type->name) +
+             " and its equations, and use that");
   }
   bool is_sound = true;
   for (const Setting& setting : declaration.settings) {
     is_sound &= scope_.attempt([&] {
-      const Declaration* target = find_target(scope_.context.inheritance, *plan.type, setting.key, name, scope_.where(setting.location));
+      const Declaration* target = find_target(scope_.context.inheritance, *plan.type, setting.key,
+                                              name, scope_.where(setting.location));
       if (target != nullptr && target->kind == port) return plan.ports.push_back(&setting);
       Source& source = plan.sources.emplace_back();
       source.path = Symbol(setting.key);
@@ -128,7 +154,9 @@ Parts::Plan& Parts::make_plan(const Declaration& declaration) {
   return plan;
 }
 
-Parts::Plan& Parts::plan_for(const Declaration& declaration, const std::vector<const Declaration*>& entries, const std::vector<Source>& handed_down) {
+Parts::Plan& Parts::plan_for(const Declaration& declaration,
+                             const std::vector<const Declaration*>& entries,
+                             const std::vector<Source>& handed_down) {
   const Declaration* effective = &declaration;
   if (!entries.empty()) {
     Declaration& merged = modified_.emplace_back();
@@ -142,29 +170,35 @@ Parts::Plan& Parts::plan_for(const Declaration& declaration, const std::vector<c
   Plan& plan = make_plan(*effective);
   for (Source source : handed_down) {
     if (source.syntax != nullptr && !has_wildcard(source.outer_path.text())) {
-      source.target = find_target(scope_.context.inheritance, *plan.type, source.path.text(), scope_.full_name(declaration.name.text()), source.location);
+      source.target = find_target(scope_.context.inheritance, *plan.type, source.path.text(),
+                                  scope_.full_name(declaration.name.text()), source.location);
     }
-    std::erase_if(plan.sources, [&](const Source& weaker) { return weaker.path == source.path && weaker.option == no_index; });
+    std::erase_if(plan.sources, [&](const Source& weaker) {
+      return weaker.path == source.path && weaker.option == no_index;
+    });
     plan.sources.push_back(std::move(source));
   }
   return plan;
 }
 
-Value Parts::with_inputs(const Value& value, const Source& source, std::size_t first_input, std::vector<Input>& inputs) {
+Value Parts::with_inputs(const Value& value, const Source& source, std::size_t first_input,
+                         std::vector<Input>& inputs) {
   if (value.is(Value::Kind::slot)) {
     inputs.push_back({value.slot, &source});
     return Value::of(Slot::variable(to_index(inputs.size() - 1 - first_input)), value.is_truth);
   }
   if (!has_slot(value)) return value;
   std::vector<Value> items;
-  for (const Value& item : *value.items) items.push_back(with_inputs(item, source, first_input, inputs));
+  for (const Value& item : *value.items)
+    items.push_back(with_inputs(item, source, first_input, inputs));
   return Value::of(std::move(items));
 }
 
 /// A number that differs among instances becomes an input, so that they can share a compiled type.
 Value Parts::evaluate(Source& source, const MergedType& type, Evaluator& evaluator) {
   Context& context = scope_.context;
-  const bool is_structural = !context.structural.empty() && context.is_structural(type, source.path);
+  const bool is_structural =
+      !context.structural.empty() && context.is_structural(type, source.path);
   if (is_structural && source.value && has_slot(*source.value)) {
     if (source.syntax == nullptr) throw NeedsConstant{&scope_.type, source.outer_path};
     source.value.reset();
@@ -179,7 +213,8 @@ Value Parts::evaluate(Source& source, const MergedType& type, Evaluator& evaluat
       const ScopedValue early(scope_.parts_must_wait, true);
       Evaluator own(scope_);
       if (source.outer_path.empty()) own.bind(evaluator.bindings());
-      value = own.value_for(*source.syntax, source.target, is_structural ? Mode::constant : Mode::symbolic);
+      value = own.value_for(*source.syntax, source.target,
+                            is_structural ? Mode::constant : Mode::symbolic);
       differs = own.has_read_index();
     } catch (const MustWait&) {
       source.must_wait = true;
@@ -188,13 +223,16 @@ Value Parts::evaluate(Source& source, const MergedType& type, Evaluator& evaluat
     if (!differs) source.value = value;
   }
   const bool is_choice = source.target != nullptr && !source.target->choices.empty();
-  if (value.is(Value::Kind::number) && !is_structural && !is_choice && (differs || source.as_input)) {
+  if (value.is(Value::Kind::number) && !is_structural && !is_choice &&
+      (differs || source.as_input)) {
     return Value::of(context.algebra.constant(value.number), value.is_truth);
   }
   return value;
 }
 
-const CompiledType& Parts::choose_type(Plan& plan, Evaluator& evaluator, const std::function<Use()>& use, std::vector<Input>& inputs) {
+const CompiledType& Parts::choose_type(Plan& plan, Evaluator& evaluator,
+                                       const std::function<Use()>& use,
+                                       std::vector<Input>& inputs) {
   const std::size_t first_input = inputs.size();
   if (plan.last_choice == nullptr && scope_.context.is_overspecialized(*plan.type)) {
     for (Source& source : plan.sources) source.as_input = true;
@@ -205,7 +243,8 @@ const CompiledType& Parts::choose_type(Plan& plan, Evaluator& evaluator, const s
     bool is_sound = true;
     for (Source& source : plan.sources) {
       is_sound &= scope_.attempt([&] {
-        const Value value = with_inputs(evaluate(source, *plan.type, evaluator), source, first_input, inputs);
+        const Value value =
+            with_inputs(evaluate(source, *plan.type, evaluator), source, first_input, inputs);
         arguments.push_back({source.path, value, source.location, nullptr, source.option});
       });
     }
@@ -235,7 +274,9 @@ void Parts::declare(std::size_t position) {
   Sizes total{0, 0, 0};
   Evaluator evaluator(scope_);
   const bool is_uniform = entries.empty() && !routing.depends_on_element();
-  const auto use = [&] { return Use{scope_.full_name(member.name(elements.size())), scope_.where(declaration.location)}; };
+  const auto use = [&] {
+    return Use{scope_.full_name(member.name(elements.size())), scope_.where(declaration.location)};
+  };
   scope_.lay_out(position, evaluator, [&](double count) {
     if (plan == nullptr || !is_uniform) {
       const std::string suffix = canonical_name(member.keys.suffix(elements.size()));
@@ -247,9 +288,16 @@ void Parts::declare(std::size_t position) {
       Signature signature{own.empty() ? 0 : elements.size() + 1};
       std::vector<Source> handed_down;
       for (const auto& [argument, rest] : routing.take(suffix)) {
-        Source& source = handed_down.emplace_back(Source{Symbol(rest), argument->location, argument->syntax.get(), nullptr, argument->option, argument->path, {}});
+        Source& source = handed_down.emplace_back(Source{Symbol(rest),
+                                                         argument->location,
+                                                         argument->syntax.get(),
+                                                         nullptr,
+                                                         argument->option,
+                                                         argument->path,
+                                                         {}});
         if (!argument->syntax) source.value = argument->value;
-        signature.insert(signature.end(), {reinterpret_cast<std::uintptr_t>(argument), source.path.hash()});
+        signature.insert(signature.end(),
+                         {reinterpret_cast<std::uintptr_t>(argument), source.path.hash()});
       }
       Plan*& known = plans[signature];
       if (known == nullptr) known = &plan_for(declaration, own, handed_down);
@@ -265,10 +313,13 @@ void Parts::declare(std::size_t position) {
     total.equations += type.sizes.equations;
     // Once a few elements are known, they speak for the rest.
     const double scale = elements.size() == 16 ? std::max(1.0, count / 16) : 1;
-    scope_.check_size(scale * static_cast<double>(total.instances), scale * static_cast<double>(total.equations), declaration.location);
+    scope_.check_size(scale * static_cast<double>(total.instances),
+                      scale * static_cast<double>(total.equations), declaration.location);
   });
-  if (!entries.empty()) fail_on_element(member, entries.begin()->first, entries.begin()->second->location);
-  for (const auto& [suffix, route] : routing.left_over()) fail_on_element(member, suffix, scope_.where(route.argument->location));
+  if (!entries.empty())
+    fail_on_element(member, entries.begin()->first, entries.begin()->second->location);
+  for (const auto& [suffix, route] : routing.left_over())
+    fail_on_element(member, suffix, scope_.where(route.argument->location));
 
   scope_.result->members[position].first = to_index(scope_.result->children.size());
   std::span<const Input> unused = inputs;
@@ -285,10 +336,12 @@ void Parts::declare(std::size_t position) {
   elements_[position] = std::move(elements);
 }
 
-void Parts::add_instance(std::size_t position, const CompiledType& type, std::span<const Input> inputs) {
+void Parts::add_instance(std::size_t position, const CompiledType& type,
+                         std::span<const Input> inputs) {
   Draft& draft = scope_.draft;
   Sizes& sizes = scope_.result->sizes;
-  const Child child{&type, to_index(position), to_index(draft.system.variables.size()), to_index(sizes.instances), ports_};
+  const Child child{&type, to_index(position), to_index(draft.system.variables.size()),
+                    to_index(sizes.instances), ports_};
   scope_.result->children.push_back(child);
   ports_ += to_index(type.ports.size());
   sizes.instances += type.sizes.instances;
@@ -304,13 +357,17 @@ void Parts::add_instance(std::size_t position, const CompiledType& type, std::sp
     draft.add_variable(info);
   }
   for (Index k = 0; k < inputs.size(); ++k) {
-    if (inputs[k].value != Slot::none()) bind(Slot::variable(child.first_variable + k), inputs[k].value, *inputs[k].source);
+    if (inputs[k].value != Slot::none())
+      bind(Slot::variable(child.first_variable + k), inputs[k].value, *inputs[k].source);
   }
   for (Index i = 0; i < type.system.equations.size(); ++i) {
     const Row row = type.system.equations[i];
     slots_.clear();
     for (const Slot slot : row.slots) slots_.push_back(shifted(slot, child.first_variable));
-    draft.system.equations.append({row.shape, slots_, {row.provenance.origin, row.provenance.instance + child.first_instance}});
+    draft.system.equations.append(
+        {row.shape,
+         slots_,
+         {row.provenance.origin, row.provenance.instance + child.first_instance}});
   }
   copy_records(child, inputs);
 }
@@ -319,9 +376,12 @@ void Parts::bind(Slot input, Slot value, const Source& source) {
   Draft& draft = scope_.draft;
   value = draft.find(value);
   if (value.positive() == input) {
-    fail(source.location, "this value is defined by itself, through the parameters of components", "give one of those parameters a value of its own");
+    fail(source.location, "this value is defined by itself, through the parameters of components",
+         "give one of those parameters a value of its own");
   }
-  if (!draft.bind(input, value)) draft.add_equality(input, value, scope_.provenance(source.syntax, Origin::Kind::binding, source.location));
+  if (!draft.bind(input, value))
+    draft.add_equality(input, value,
+                       scope_.provenance(source.syntax, Origin::Kind::binding, source.location));
 }
 
 /// A bound on a constant input is checked here, and goes no further.
@@ -330,11 +390,14 @@ void Parts::copy_records(const Child& child, std::span<const Input> inputs) {
   const Algebra& algebra = scope_.context.algebra;
   for (Index i = 0; i < records.size(); ++i) {
     const Row record = records[i];
-    const Provenance provenance{record.provenance.origin, record.provenance.instance + child.first_instance};
+    const Provenance provenance{record.provenance.origin,
+                                record.provenance.instance + child.first_instance};
     const Origin& origin = scope_.context.origins[provenance.origin];
     slots_.clear();
-    for (const Slot slot : record.slots) slots_.push_back(scope_.draft.find(shifted(slot, child.first_variable)));
-    const bool is_bound = origin.kind == Origin::Kind::minimum || origin.kind == Origin::Kind::maximum;
+    for (const Slot slot : record.slots)
+      slots_.push_back(scope_.draft.find(shifted(slot, child.first_variable)));
+    const bool is_bound =
+        origin.kind == Origin::Kind::minimum || origin.kind == Origin::Kind::maximum;
     if (!is_bound || !slots_[0].is_constant() || !slots_[1].is_constant()) {
       scope_.draft.add_record(slots_, provenance);
       continue;
@@ -343,8 +406,13 @@ void Parts::copy_records(const Child& child, std::span<const Input> inputs) {
     const double bound = algebra.value(slots_[1]);
     if (origin.kind == Origin::Kind::minimum ? value >= bound : value <= bound) continue;
     const Slot given = record.slots[0];
-    const Location location = given.is_variable() && given.index() < inputs.size() ? inputs[given.index()].source->location : scope_.where(origin.location);
-    check_bound(value, bound, origin.kind, scope_.full_name(dotted(instance_name(*scope_.result, provenance.instance), origin.text)), location);
+    const Location location = given.is_variable() && given.index() < inputs.size()
+                                  ? inputs[given.index()].source->location
+                                  : scope_.where(origin.location);
+    check_bound(
+        value, bound, origin.kind,
+        scope_.full_name(dotted(instance_name(*scope_.result, provenance.instance), origin.text)),
+        location);
   }
 }
 
@@ -357,17 +425,22 @@ void Parts::bind_waiting() {
       Evaluator evaluator(scope_);
       if (source.outer_path.empty()) evaluator.bind(waiting.bindings);
       const Value value = evaluator.value_for(*source.syntax, source.target, Mode::symbolic);
-      if (!value.is(Value::Kind::number) && !value.is(Value::Kind::slot) && scope_.context.mark_structural(*waiting.type, source.path)) throw StartAgain{};
+      if (!value.is(Value::Kind::number) && !value.is(Value::Kind::slot) &&
+          scope_.context.mark_structural(*waiting.type, source.path))
+        throw StartAgain{};
       bind(waiting.input, evaluator.slot_of(value, source.location), source);
     });
     if (!succeeded) failed = waiting.source;
   }
 }
 
-void Parts::for_each_port_entry(std::size_t position, const std::function<void(Index, const Setting&, Evaluator&)>& connect) {
+void Parts::for_each_port_entry(
+    std::size_t position, const std::function<void(Index, const Setting&, Evaluator&)>& connect) {
   const Member& member = scope_.member(position);
   const std::vector<Element>& elements = elements_[position];
-  if (std::ranges::all_of(elements, [](const Element& element) { return element.plan->ports.empty(); })) return;
+  if (std::ranges::all_of(elements,
+                          [](const Element& element) { return element.plan->ports.empty(); }))
+    return;
   Evaluator evaluator(scope_);
   Index element = 0;
   const auto visit = [&](double /*count*/) {
@@ -378,7 +451,8 @@ void Parts::for_each_port_entry(std::size_t position, const std::function<void(I
     if (!is_sound) fail_silently();
     ++element;
   };
-  if (const std::optional<Loop>& loop = member.declaration->indices) return evaluator.for_each(*loop, visit);
+  if (const std::optional<Loop>& loop = member.declaration->indices)
+    return evaluator.for_each(*loop, visit);
   visit(1);
 }
 

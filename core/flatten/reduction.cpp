@@ -50,7 +50,8 @@ std::vector<bool> pinned_variables(Draft& draft, const CompiledType& type) {
     if (slot.is_variable()) pinned[slot.index()] = true;
   };
   for (const PortInfo& port : type.ports) {
-    for (Index i = 0; i < port.connector->width(); ++i) pin(Slot::variable(port.first_variable + i));
+    for (Index i = 0; i < port.connector->width(); ++i)
+      pin(Slot::variable(port.first_variable + i));
   }
   for (const VariableInfo& variable : draft.system.variables) pin(variable.start);
   for (Index i = 0; i < draft.system.records.size(); ++i) {
@@ -66,7 +67,8 @@ Rows renumbered(const Rows& rows, Draft& draft, const CompiledType& type) {
   for (Index i = 0; i < rows.size(); ++i) {
     Row row = rows[i];
     slots.clear();
-    for (const Slot slot : row.slots) slots.push_back(slot == Slot::none() ? slot : resolve(type, draft.find(slot)));
+    for (const Slot slot : row.slots)
+      slots.push_back(slot == Slot::none() ? slot : resolve(type, draft.find(slot)));
     row.slots = slots;
     result.append(row);
   }
@@ -81,18 +83,21 @@ void finish_system(Draft& draft, CompiledType& type, bool simplify) {
   for (int pass = 1; rewrite_equations(draft, simplify && pass < most_passes);) ++pass;
 
   Fusion fusion;
-  if (simplify && is_worth_fusing(draft.system)) fusion = fuse(draft.algebra, draft.system, pinned_variables(draft, type));
+  if (simplify && is_worth_fusing(draft.system))
+    fusion = fuse(draft.algebra, draft.system, pinned_variables(draft, type));
 
   const std::vector<VariableInfo>& variables = draft.system.variables;
   type.resolved.assign(variables.size(), Slot());
-  for (Index i = 0; i < fusion.variables.size(); ++i) type.resolved[fusion.variables[i]] = {Slot::Kind::definition, i};
+  for (Index i = 0; i < fusion.variables.size(); ++i)
+    type.resolved[fusion.variables[i]] = {Slot::Kind::definition, i};
   for (Index v = 0; v < variables.size(); ++v) {
     if (!draft.stands_for_itself(v) || !type.resolved[v].is_constant()) continue;
     type.resolved[v] = Slot::variable(to_index(type.system.variables.size()));
     type.system.variables.push_back(variables[v]);
   }
   for (Index v = 0; v < variables.size(); ++v) {
-    if (!draft.stands_for_itself(v)) type.resolved[v] = resolve(type, draft.find(Slot::variable(v)));
+    if (!draft.stands_for_itself(v))
+      type.resolved[v] = resolve(type, draft.find(Slot::variable(v)));
   }
   for (VariableInfo& variable : type.system.variables) {
     if (variable.has_start()) variable.start = resolve(type, variable.start);

@@ -6,8 +6,8 @@
 
 namespace warren {
 
-/// Moves the draft into `type`. With `simplify`, aliases are removed first, and in a small type each
-/// variable that is used once is replaced by its formula.
+/// Moves the draft into `type`. With `simplify`, aliases are removed first, and in a small type
+/// each variable that is used once is replaced by its formula.
 void finish_system(Draft& draft, CompiledType& type, bool simplify);
 
 }  // namespace warren

@@ -26,7 +26,8 @@ struct MustWait {};
 
 class Scope {
  public:
-  Scope(Context& shared, const MergedType& merged, const std::vector<Argument>& given, Use first_use);
+  Scope(Context& shared, const MergedType& merged, const std::vector<Argument>& given,
+        Use first_use);
   Scope(const Scope&) = delete;
   Scope& operator=(const Scope&) = delete;
   ~Scope();
@@ -45,9 +46,11 @@ class Scope {
   const Member& member(std::size_t position);
   /// Calls `visit` for each element of a member, with its indices bound, and fills in its keys.
   /// `visit` is told how many elements there will be, or zero if a condition leaves that open.
-  void lay_out(std::size_t position, Evaluator& evaluator, const std::function<void(double)>& visit);
+  void lay_out(std::size_t position, Evaluator& evaluator,
+               const std::function<void(double)>& visit);
   /// The entries for single elements of a member, by the text of their indices.
-  std::unordered_multimap<std::string, const Declaration*> element_entries(const Declaration& declaration);
+  std::unordered_multimap<std::string, const Declaration*> element_entries(
+      const Declaration& declaration);
 
   /// Runs `work`, and reports its error instead of passing it on.
   template <class Work>
@@ -59,7 +62,9 @@ class Scope {
   [[nodiscard]] bool has_failed() const { return has_failed_; }
   /// What is declared in C++ is reported where it is used.
   [[nodiscard]] Location where(Location location) const { return location.or_else(use.location); }
-  [[nodiscard]] std::string full_name(const std::string& name) const { return dotted(use.name, name); }
+  [[nodiscard]] std::string full_name(const std::string& name) const {
+    return dotted(use.name, name);
+  }
   Provenance provenance(const void* statement, Origin::Kind kind, Location location);
   Index add_label(Label label);
   void note_option(Index option);
@@ -79,6 +84,7 @@ class Scope {
 };
 
 /// Fails for an element that an array does not have.
-[[noreturn]] void fail_on_element(const Member& member, const std::string& suffix, Location location, const Value* cause = nullptr);
+[[noreturn]] void fail_on_element(const Member& member, const std::string& suffix,
+                                  Location location, const Value* cause = nullptr);
 
 }  // namespace warren

@@ -19,24 +19,30 @@ void check_choice_names(Scope& scope) {
     for (const Symbol choice : declaration.choices) {
       const Declaration* clash = scope.type.find(choice);
       if (clash == nullptr || clash->kind != parameter) continue;
-      fail(scope.where(clash->location), quoted(choice.text()) + " is both a parameter and a choice for " + quoted(declaration.name.text()), "rename the parameter");
+      fail(scope.where(clash->location),
+           quoted(choice.text()) + " is both a parameter and a choice for " +
+               quoted(declaration.name.text()),
+           "rename the parameter");
     }
   }
 }
 
 void compile_members(Scope& scope) {
   const std::vector<Declaration>& declarations = scope.type.declarations;
-  for (std::size_t position = 0; position < declarations.size(); ++position) scope.attempt([&] { scope.member(position); });
+  for (std::size_t position = 0; position < declarations.size(); ++position)
+    scope.attempt([&] { scope.member(position); });
   scope.parts->bind_waiting();
   for (std::size_t position = 0; position < declarations.size(); ++position) {
     const Declaration::Kind kind = declarations[position].kind;
-    if (kind == parameter || kind == variable) scope.attempt([&] { scope.parameters->finish(position); });
+    if (kind == parameter || kind == variable)
+      scope.attempt([&] { scope.parameters->finish(position); });
   }
 }
 
 }  // namespace
 
-std::unique_ptr<CompiledType> compile_type(Context& context, const MergedType& type, const std::vector<Argument>& arguments, const Use& use,
+std::unique_ptr<CompiledType> compile_type(Context& context, const MergedType& type,
+                                           const std::vector<Argument>& arguments, const Use& use,
                                            const std::function<void(Scope&)>& prepare) {
   if (type.broken) fail_silently();
   while (true) {

@@ -10,7 +10,8 @@
 namespace warren {
 
 /// `prepare` is given for the top type alone, and runs before anything else is looked at.
-std::unique_ptr<CompiledType> compile_type(Context& context, const MergedType& type, const std::vector<Argument>& arguments, const Use& use,
+std::unique_ptr<CompiledType> compile_type(Context& context, const MergedType& type,
+                                           const std::vector<Argument>& arguments, const Use& use,
                                            const std::function<void(Scope&)>& prepare = {});
 
 }  // namespace warren

@@ -15,7 +15,13 @@ constexpr std::size_t widest_intermediate = 48;
 class Planner {
  public:
   Planner(Workshop& workshop, const FunctionSpec& spec, Fill fill)
-      : workshop_(workshop), slicer_(workshop.slicer), graph_(slicer_.graph), spec_(spec), fill_(fill), inputs_(to_index(spec.inputs.size())), sources_(slicer_.items.size(), no_index) {}
+      : workshop_(workshop),
+        slicer_(workshop.slicer),
+        graph_(slicer_.graph),
+        spec_(spec),
+        fill_(fill),
+        inputs_(to_index(spec.inputs.size())),
+        sources_(slicer_.items.size(), no_index) {}
 
   JacobianPlan run() {
     for (Index i = 0; i < inputs_; ++i) sources_[i] = i;
@@ -57,19 +63,22 @@ class Planner {
   }
 
   void add_edge(Slot operand, Slot weight) {
-    if (source_of(operand) != no_index && !weight.is_zero()) add_edge_from(source_of(operand), weight);
+    if (source_of(operand) != no_index && !weight.is_zero())
+      add_edge_from(source_of(operand), weight);
   }
 
   void close_row(SparsePattern& pattern) {
     std::ranges::sort(columns_);
-    pattern.entries.insert(pattern.entries.end(), columns_.begin(), std::unique(columns_.begin(), columns_.end()));
+    pattern.entries.insert(pattern.entries.end(), columns_.begin(),
+                           std::unique(columns_.begin(), columns_.end()));
     pattern.starts.push_back(to_index(pattern.entries.size()));
     plan_.edges.starts.push_back(to_index(plan_.edges.entries.size()));
     columns_.clear();
   }
 
   void close_matrix_row() {
-    if (fill_ == Fill::for_solver && spec_.outputs.size() == inputs_) columns_.push_back(plan_.pattern.rows());
+    if (fill_ == Fill::for_solver && spec_.outputs.size() == inputs_)
+      columns_.push_back(plan_.pattern.rows());
     close_row(plan_.pattern);
   }
 
@@ -91,7 +100,8 @@ class Planner {
     const Index number = plan_.intermediates.rows();
     close_row(plan_.intermediates);
     sources_[position] = number | is_intermediate;
-    if (fill_ == Fill::for_solver && plan_.intermediates.row(number).size() > widest_intermediate && is_shared_[position]) {
+    if (fill_ == Fill::for_solver && plan_.intermediates.row(number).size() > widest_intermediate &&
+        is_shared_[position]) {
       sources_[position] = inputs_ + to_index(hubs_.size());
       hubs_.push_back(number);
     }
@@ -108,7 +118,8 @@ class Planner {
       }
     }
     std::vector<bool> shared;
-    for (std::size_t i = 0; i < readers.size(); ++i) shared.push_back(readers[i] > 1 || slicer_.items[i].level > widest_intermediate);
+    for (std::size_t i = 0; i < readers.size(); ++i)
+      shared.push_back(readers[i] > 1 || slicer_.items[i].level > widest_intermediate);
     return shared;
   }
 
@@ -131,7 +142,8 @@ class Planner {
 }  // namespace
 
 Index SparsePattern::find(Index i, Index column) const {
-  return starts[i] + to_index(static_cast<std::size_t>(std::ranges::lower_bound(row(i), column) - row(i).begin()));
+  return starts[i] + to_index(static_cast<std::size_t>(std::ranges::lower_bound(row(i), column) -
+                                                       row(i).begin()));
 }
 
 JacobianPlan plan_jacobian(Workshop& workshop, const FunctionSpec& spec, Fill fill) {
@@ -162,13 +174,15 @@ std::span<double> JacobianMachine::run(double time, std::span<const double> inpu
         row_[source] += weight;
         continue;
       }
-      for (Index k = inner.starts[source - columns]; k < inner.starts[source - columns + 1]; ++k) row_[inner.entries[k]] += weight * intermediates_[k];
+      for (Index k = inner.starts[source - columns]; k < inner.starts[source - columns + 1]; ++k)
+        row_[inner.entries[k]] += weight * intermediates_[k];
     }
     const bool is_inner = node < inner.rows();
     const SparsePattern& pattern = is_inner ? inner : plan_->pattern;
     std::vector<double>& values = is_inner ? intermediates_ : entries_;
     const Index row = is_inner ? node : node - inner.rows();
-    for (Index k = pattern.starts[row]; k < pattern.starts[row + 1]; ++k) values[k] = std::exchange(row_[pattern.entries[k]], 0);
+    for (Index k = pattern.starts[row]; k < pattern.starts[row + 1]; ++k)
+      values[k] = std::exchange(row_[pattern.entries[k]], 0);
   }
   return entries_;
 }

@@ -16,7 +16,9 @@ struct SparsePattern {
   std::vector<Index> entries;
 
   [[nodiscard]] Index rows() const { return to_index(starts.size() - 1); }
-  [[nodiscard]] std::span<const Index> row(Index i) const { return std::span(entries).subspan(starts[i], starts[i + 1] - starts[i]); }
+  [[nodiscard]] std::span<const Index> row(Index i) const {
+    return std::span(entries).subspan(starts[i], starts[i + 1] - starts[i]);
+  }
   /// The position of an entry that is there.
   [[nodiscard]] Index find(Index i, Index column) const;
 };

@@ -34,7 +34,8 @@ WARREN_INLINE void each_lane(double* __restrict out, std::size_t count, const Fu
 }
 
 template <class Function>
-WARREN_INLINE void combine(double* out, std::size_t count, Register a, Register b, const Function& function) {
+WARREN_INLINE void combine(double* out, std::size_t count, Register a, Register b,
+                           const Function& function) {
   const double* x = a.data;
   const double* y = b.data;
   const double x0 = x[0];
@@ -48,28 +49,35 @@ WARREN_INLINE void combine(double* out, std::size_t count, Register a, Register 
   }
 }
 
-WARREN_INLINE void run_vector(const Program& program, Op op, double* out, std::size_t count, Register a, Register b, Register c) {
+WARREN_INLINE void run_vector(const Program& program, Op op, double* out, std::size_t count,
+                              Register a, Register b, Register c) {
   switch (op) {
     case Op::add: return combine(out, count, a, b, [](double x, double y) { return x + y; });
     case Op::subtract: return combine(out, count, a, b, [](double x, double y) { return x - y; });
     case Op::multiply: return combine(out, count, a, b, [](double x, double y) { return x * y; });
     case Op::divide: return combine(out, count, a, b, [](double x, double y) { return x / y; });
-    case Op::less: return combine(out, count, a, b, [](double x, double y) { return x < y ? 1.0 : 0.0; });
+    case Op::less:
+      return combine(out, count, a, b, [](double x, double y) { return x < y ? 1.0 : 0.0; });
     case Op::negate: return each_lane(out, count, [&](std::size_t i) { return -a.data[i]; });
     case Op::abs: return each_lane(out, count, [&](std::size_t i) { return std::abs(a.data[i]); });
-    case Op::sqrt: return each_lane(out, count, [&](std::size_t i) { return std::sqrt(a.data[i]); });
+    case Op::sqrt:
+      return each_lane(out, count, [&](std::size_t i) { return std::sqrt(a.data[i]); });
     default:
-      for (std::size_t i = 0; i < count; ++i) out[i] = apply(program, op, a.data[i * a.stride], b.data[i * b.stride], c.data[i * c.stride]);
+      for (std::size_t i = 0; i < count; ++i)
+        out[i] =
+            apply(program, op, a.data[i * a.stride], b.data[i * b.stride], c.data[i * c.stride]);
   }
 }
 
-WARREN_SIMD void run_batches(const Program& program, std::span<const Batch> batches, double* memory, double* scratch, Register* registers) {
+WARREN_SIMD void run_batches(const Program& program, std::span<const Batch> batches, double* memory,
+                             double* scratch, Register* registers) {
   for (const Batch& batch : batches) {
     const Routine& routine = program.routines[batch.routine];
     for (std::size_t k = 0; k < routine.operands(); ++k) {
       const Operand operand = program.operands[batch.first_operand + k];
       if (operand.access != Operand::Access::gathered) {
-        registers[k] = {memory + operand.address, operand.access == Operand::Access::same ? 0U : 1U};
+        registers[k] = {memory + operand.address,
+                        operand.access == Operand::Access::same ? 0U : 1U};
         continue;
       }
       double* gathered = scratch + k * Batch::longest;
@@ -79,13 +87,15 @@ WARREN_SIMD void run_batches(const Program& program, std::span<const Batch> batc
     }
     for (const Instruction& i : routine.code) {
       const bool is_last = &i == &routine.code.back();
-      double* out = is_last ? memory + batch.target : scratch + std::size_t{i.target} * Batch::longest;
+      double* out =
+          is_last ? memory + batch.target : scratch + std::size_t{i.target} * Batch::longest;
       const Register a = registers[i.a];
       const Register b = registers[i.b];
       const Register c = registers[i.c];
       const std::size_t stride = a.stride | b.stride | c.stride;
       if (stride == 0) {
-        std::fill_n(out, is_last ? batch.count : 1, apply(program, i.op, *a.data, *b.data, *c.data));
+        std::fill_n(out, is_last ? batch.count : 1,
+                    apply(program, i.op, *a.data, *b.data, *c.data));
       } else {
         run_vector(program, i.op, out, batch.count, a, b, c);
       }
@@ -94,7 +104,8 @@ WARREN_SIMD void run_batches(const Program& program, std::span<const Batch> batc
   }
 }
 
-WARREN_INLINE void run_transfer(Transfer::Action action, std::size_t count, double* __restrict to, const double* __restrict from) {
+WARREN_INLINE void run_transfer(Transfer::Action action, std::size_t count, double* __restrict to,
+                                const double* __restrict from) {
   switch (action) {
     case Transfer::Action::copy:
       for (std::size_t i = 0; i < count; ++i) to[i] = from[i];
@@ -110,7 +121,8 @@ WARREN_INLINE void run_transfer(Transfer::Action action, std::size_t count, doub
   }
 }
 
-WARREN_SIMD void run_transfers(std::span<const Transfer> transfers, double* targets, const double* sources) {
+WARREN_SIMD void run_transfers(std::span<const Transfer> transfers, double* targets,
+                               const double* sources) {
   for (const Transfer& t : transfers) {
     if (t.count == 1 && t.action == Transfer::Action::copy) {
       targets[t.target] = sources[t.source];
@@ -132,10 +144,12 @@ double gathered_sum(const double* memory, const Index* indices, Index count) {
   return i < count ? even + memory[indices[i]] + odd : even + odd;
 }
 
-void run_scattered_sums(const Program& program, std::span<const ScatteredSum> sums, double* memory) {
+void run_scattered_sums(const Program& program, std::span<const ScatteredSum> sums,
+                        double* memory) {
   for (const ScatteredSum& sum : sums) {
     const Index* terms = program.indices.data() + sum.first;
-    memory[sum.target] = gathered_sum(memory, terms, sum.added) - gathered_sum(memory, terms + sum.added, sum.subtracted);
+    memory[sum.target] = gathered_sum(memory, terms, sum.added) -
+                         gathered_sum(memory, terms + sum.added, sum.subtracted);
   }
 }
 
@@ -150,7 +164,9 @@ Interval apply_to_ranges(const Program& program, Op op, Interval a, Interval b, 
     return a.may_be_true() ? b.hull(c) : c;
   }
   const auto function = describe(op).range;
-  const Interval result = function != nullptr ? function(a, b) : program.series[static_cast<std::size_t>(a.low)]->range(op, b);
+  const Interval result = function != nullptr
+                              ? function(a, b)
+                              : program.series[static_cast<std::size_t>(a.low)]->range(op, b);
   // Wholly outside a function's domain the result is NaN throughout. Partly outside, it is unknown.
   const bool is_partial = std::isnan(result.low) != std::isnan(result.high);
   const bool may_straddle = (op == Op::asin || op == Op::acos) && a.low < -1 && a.high > 1;
@@ -160,7 +176,10 @@ Interval apply_to_ranges(const Program& program, Op op, Interval a, Interval b, 
 }  // namespace
 
 Machine::Machine(const Program& program)
-    : program_(&program), memory_(program.size), scratch_(std::size_t{program.scratch_registers} * Batch::longest), registers_(program.scratch_registers) {
+    : program_(&program),
+      memory_(program.size),
+      scratch_(std::size_t{program.scratch_registers} * Batch::longest),
+      registers_(program.scratch_registers) {
   for (const auto& [address, value] : program.constants) memory_[address] = value;
 }
 
@@ -170,9 +189,16 @@ void Machine::run_steps(const std::vector<Step>& steps) {
   for (const Step& step : steps) {
     switch (step.kind) {
       case Step::Kind::scalars: run_scalars(program, part(program.scalars, step), memory); break;
-      case Step::Kind::batches: run_batches(program, part(program.batches, step), memory, scratch_.data(), registers_.data()); break;
-      case Step::Kind::transfers: run_transfers(part(program.transfers, step), memory, memory); break;
-      case Step::Kind::scattered_sums: run_scattered_sums(program, part(program.scattered_sums, step), memory); break;
+      case Step::Kind::batches:
+        run_batches(program, part(program.batches, step), memory, scratch_.data(),
+                    registers_.data());
+        break;
+      case Step::Kind::transfers:
+        run_transfers(part(program.transfers, step), memory, memory);
+        break;
+      case Step::Kind::scattered_sums:
+        run_scattered_sums(program, part(program.scattered_sums, step), memory);
+        break;
     }
   }
 }
@@ -201,7 +227,8 @@ Interval Machine::range(Interval time) {
   ranges_[Program::time_address] = time;
   for (const Step& step : program_->run_steps) {
     for (const Instruction& i : part(program_->scalars, step)) {
-      ranges_[i.target] = apply_to_ranges(*program_, i.op, ranges_[i.a], ranges_[i.b], ranges_[i.c]);
+      ranges_[i.target] =
+          apply_to_ranges(*program_, i.op, ranges_[i.a], ranges_[i.b], ranges_[i.c]);
     }
   }
   const Transfer& output = program_->outputs.front();

@@ -17,7 +17,9 @@ class Machine {
   [[nodiscard]] const Program& program() const { return *program_; }
   /// Takes the given variables from `values`, and works out all that depends on them alone.
   void load(std::span<const double> values);
-  [[nodiscard]] std::span<double> inputs() { return {memory_.data() + Program::first_input, program_->input_count}; }
+  [[nodiscard]] std::span<double> inputs() {
+    return {memory_.data() + Program::first_input, program_->input_count};
+  }
   /// Evaluates at the present `inputs`.
   void run(double time, std::span<double> outputs);
   void run(double time, std::span<const double> new_inputs, std::span<double> outputs);
@@ -45,7 +47,8 @@ class Machine {
 inline double apply(const Program& program, Op op, double a, double b, double c) {
   if (op == Op::select) return a != 0 ? b : c;
   const auto function = describe(op).value;
-  return function != nullptr ? function(a, b) : program.series[static_cast<std::size_t>(a)]->apply(op, b);
+  return function != nullptr ? function(a, b)
+                             : program.series[static_cast<std::size_t>(a)]->apply(op, b);
 }
 
 }  // namespace warren

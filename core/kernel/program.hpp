@@ -19,7 +19,8 @@ struct Instruction {
   Index c;
 };
 
-/// The code of one shape. Its registers are its slots, then `literals`, then time, then temporaries.
+/// The code of one shape. Its registers are its slots, then `literals`, then time, then
+/// temporaries.
 struct Routine {
   std::vector<Instruction> code;  ///< The last gives the result.
   std::vector<double> literals;

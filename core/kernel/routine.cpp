@@ -8,9 +8,12 @@ namespace {
 
 /// Small powers become products, which are far faster and as exact.
 Expr lowered_power(ExpressionPool& pool, Expr base, double exponent) {
-  if (exponent < 0) return pool.make(Op::divide, ExpressionPool::one, lowered_power(pool, base, -exponent));
+  if (exponent < 0)
+    return pool.make(Op::divide, ExpressionPool::one, lowered_power(pool, base, -exponent));
   if (exponent == 0) return ExpressionPool::one;
-  if (exponent != std::floor(exponent)) return pool.make(Op::multiply, lowered_power(pool, base, exponent - 0.5), pool.make(Op::sqrt, base));
+  if (exponent != std::floor(exponent))
+    return pool.make(Op::multiply, lowered_power(pool, base, exponent - 0.5),
+                     pool.make(Op::sqrt, base));
   const Expr half = lowered_power(pool, base, std::floor(exponent / 2));
   const Expr square = pool.make(Op::multiply, half, half);
   return std::fmod(exponent, 2) == 0 ? square : pool.make(Op::multiply, square, base);
@@ -53,15 +56,19 @@ Routine compile_routine(ExpressionPool& pool, Expr shape, Index slots) {
     if (free.empty()) free.push_back(routine.operands() + routine.temporaries++);
     const Index target = registers[expr] = free.back();
     free.pop_back();
-    const auto operand = [&](std::size_t i) { return registers[node.operands[i < node.arity() ? i : 0]]; };
+    const auto operand = [&](std::size_t i) {
+      return registers[node.operands[i < node.arity() ? i : 0]];
+    };
     routine.code.push_back({node.op, target, operand(0), operand(1), operand(2)});
     for (std::size_t i = 0; i < node.arity(); ++i) {
-      if (--uses[node.operands[i]] == 0 && operand(i) >= routine.operands()) free.push_back(operand(i));
+      if (--uses[node.operands[i]] == 0 && operand(i) >= routine.operands())
+        free.push_back(operand(i));
     }
   }
   if (routine.code.empty()) {
     const Index only = registers[root];
-    routine.code.push_back({Op::no_event, routine.operands() + routine.temporaries++, only, only, only});
+    routine.code.push_back(
+        {Op::no_event, routine.operands() + routine.temporaries++, only, only, only});
   }
   return routine;
 }

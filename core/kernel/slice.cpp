@@ -11,10 +11,12 @@ const Slicer::Folded& Slicer::fold(const Row& row, bool initial) {
     unchanged_.shape = row.shape;
     return unchanged_;
   }
-  const auto [entry, is_new] = folded_.try_emplace(2 * static_cast<std::uint64_t>(row.shape) + (initial ? 1 : 0));
+  const auto [entry, is_new] =
+      folded_.try_emplace(2 * static_cast<std::uint64_t>(row.shape) + (initial ? 1 : 0));
   Folded& folded = entry->second;
   if (!is_new) return folded;
-  folded.shape = pool.replace(row.shape, pool.make(Op::initial), initial ? ExpressionPool::one : ExpressionPool::zero);
+  folded.shape = pool.replace(row.shape, pool.make(Op::initial),
+                              initial ? ExpressionPool::one : ExpressionPool::zero);
   folded.reads.resize(row.slots.size());
   for (const Expr part : pool.nodes_of(folded.shape)) {
     if (pool[part].op == Op::slot) folded.reads[pool[part].slot()] = true;
@@ -28,17 +30,22 @@ void Slicer::visit(Index root, Phase phase) {
   while (!stack_.empty()) {
     const Index variable = stack_.back().first;
     Item item{variable, signed_sum, 0, false, false};
-    if (graph.has_formula(variable) && (phase != Phase::running || !graph.nodes[variable].is_switch)) {
+    if (graph.has_formula(variable) &&
+        (phase != Phase::running || !graph.nodes[variable].is_switch)) {
       const Row row = graph.formula(variable);
       const Folded& folded = fold(row, phase == Phase::initial);
-      const auto is_read = [&](std::size_t k) { return row.slots[k].is_variable() && (folded.reads.empty() || folded.reads[k]); };
+      const auto is_read = [&](std::size_t k) {
+        return row.slots[k].is_variable() && (folded.reads.empty() || folded.reads[k]);
+      };
       Index& next = stack_.back().second;
-      while (next < row.slots.size() && (!is_read(next) || position(row.slots[next]) != no_index)) ++next;
+      while (next < row.slots.size() && (!is_read(next) || position(row.slots[next]) != no_index))
+        ++next;
       if (next < row.slots.size()) {
         stack_.emplace_back(row.slots[next].index(), 0);
         continue;
       }
-      item = {variable, folded.shape, 1, false, !row.is_sum() && graph.algebra.pool.has(folded.shape, trait::reads_time)};
+      item = {variable, folded.shape, 1, false,
+              !row.is_sum() && graph.algebra.pool.has(folded.shape, trait::reads_time)};
       for (std::size_t k = 0; k < row.slots.size(); ++k) {
         if (!is_read(k)) continue;
         const Item& operand = items[position(row.slots[k])];

@@ -44,7 +44,8 @@ class Slicer {
   void slice(const FunctionSpec& spec);
   /// The position of a slot's variable among the items; `no_index` if it is a constant or unread.
   [[nodiscard]] Index position(Slot slot) const {
-    return slot.is_variable() && slot.index() < positions_.size() ? positions_[slot.index()] : no_index;
+    return slot.is_variable() && slot.index() < positions_.size() ? positions_[slot.index()]
+                                                                  : no_index;
   }
 
   /// A computed item's formula. A slot that its shape no longer reads may have no position.

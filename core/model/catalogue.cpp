@@ -34,17 +34,22 @@ void Catalogue::link(Type& type) const {
     if (part.kind != Declaration::Kind::component) continue;
     part.type.type = find_type(part.type.name);
     if (part.type.type != nullptr) continue;
-    fail({}, "the part " + quoted(part.name.text()) + " of " + type.name + " has the unknown type " + quoted(part.type.name),
-         "register a type before those that use it; " + suggest(part.type.name, type_names(), "types"));
+    fail({},
+         "the part " + quoted(part.name.text()) + " of " + type.name + " has the unknown type " +
+             quoted(part.type.name),
+         "register a type before those that use it; " +
+             suggest(part.type.name, type_names(), "types"));
   }
 }
 
 void Catalogue::add(Type type) {
   if (!is_name(type.name)) {
-    fail({}, quoted(type.name) + " cannot be the name of a type", "use letters, digits and underscores");
+    fail({}, quoted(type.name) + " cannot be the name of a type",
+         "use letters, digits and underscores");
   }
   if (find_type(type.name) != nullptr) {
-    fail({}, "the type " + quoted(type.name) + " is registered twice", "give the new component another name, or load its plug-in once");
+    fail({}, "the type " + quoted(type.name) + " is registered twice",
+         "give the new component another name, or load its plug-in once");
   }
   link(type);
   for (const Declaration& port : type.declarations) {
@@ -53,7 +58,9 @@ void Catalogue::add(Type type) {
     if (!known) {
       connectors.push_back(port.connector);
     } else if (!known->fits(*port.connector)) {
-      fail({}, type.name + " defines the connector " + quoted(known->name.text()) + " again, with other variables",
+      fail({},
+           type.name + " defines the connector " + quoted(known->name.text()) +
+               " again, with other variables",
            "give the new connector another name");
     }
   }

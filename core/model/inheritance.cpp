@@ -32,7 +32,8 @@ bool hides(std::string_view key, std::string_view old) {
 
 void remove_hidden(std::vector<Setting>& settings, const std::vector<Setting>& changes) {
   std::erase_if(settings, [&](const Setting& old) {
-    return std::ranges::any_of(changes, [&](const Setting& change) { return hides(change.key, old.key); });
+    return std::ranges::any_of(changes,
+                               [&](const Setting& change) { return hides(change.key, old.key); });
   });
 }
 
@@ -56,15 +57,18 @@ void modify_table(TableSource& target, const TableSource& change) {
 
 void append_statements(Statements& target, const Statements& more) {
   target.is_incomplete = target.is_incomplete || more.is_incomplete;
-  for (const auto list : {&Statements::connections, &Statements::equations, &Statements::initial_equations,
-                          &Statements::assertions, &Statements::events}) {
+  for (const auto list :
+       {&Statements::connections, &Statements::equations, &Statements::initial_equations,
+        &Statements::assertions, &Statements::events}) {
     (target.*list).insert((target.*list).end(), (more.*list).begin(), (more.*list).end());
   }
 }
 
 [[noreturn]] void fail_on_clash(const Declaration& first, const Declaration& second) {
-  Diagnostic error = error_at(second.location, quoted(second.name.text()) + " is already the name of a " + kind_name(first.kind),
-                              "parameters, variables, ports, components and tables share one set of names; rename one");
+  Diagnostic error = error_at(
+      second.location,
+      quoted(second.name.text()) + " is already the name of a " + kind_name(first.kind),
+      "parameters, variables, ports, components and tables share one set of names; rename one");
   if (first.location) error.notes.push_back(note_at(first.location, "first declared here"));
   fail(std::move(error));
 }
@@ -84,16 +88,20 @@ std::vector<std::string> MergedType::names(std::initializer_list<Declaration::Ki
   return result;
 }
 
-void Inheritance::linearize(const Type& type, std::vector<const Type*>& path, std::vector<const Type*>& order) {
+void Inheritance::linearize(const Type& type, std::vector<const Type*>& path,
+                            std::vector<const Type*>& order) {
   path.push_back(&type);
   for (const TypeName& base : type.bases) {
     if (base.type == nullptr) fail_silently();
     if (std::ranges::count(path, base.type) > 0) {
       const std::string through = base.type == &type ? "" : ", through " + quoted(type.name);
-      fail(base.location, quoted(base.type->name) + " extends itself" + through, "remove it from `extends`");
+      fail(base.location, quoted(base.type->name) + " extends itself" + through,
+           "remove it from `extends`");
     }
     if (path.size() > Limits::nesting) {
-      fail(base.location, "this chain of `extends` is longer than the limit of " + std::to_string(Limits::nesting), "merge some of the types");
+      fail(base.location,
+           "this chain of `extends` is longer than the limit of " + std::to_string(Limits::nesting),
+           "merge some of the types");
     }
     if (std::ranges::count(order, base.type) == 0) linearize(*base.type, path, order);
   }
@@ -129,7 +137,8 @@ void Inheritance::add_declarations(MergedType& result, const Type& type) {
     if (declaration.element) continue;
     diagnostics_.attempt([&] {
       const auto [first, is_new] = own.emplace(declaration.name, &declaration);
-      if (!is_new && (declaration.indices || !declaration.type.name.empty() || declaration.kind != Declaration::Kind::component)) {
+      if (!is_new && (declaration.indices || !declaration.type.name.empty() ||
+                      declaration.kind != Declaration::Kind::component)) {
         fail_on_clash(*first->second, declaration);
       }
       add_declaration(result, declaration);
@@ -147,7 +156,8 @@ void Inheritance::add_declaration(MergedType& result, const Declaration& declara
       const std::string& name = declaration.name.text();
       const std::string near = nearest(name, result.names({declaration.kind}));
       fail(declaration.location, "there is no array " + quoted(name) + " to have this element",
-           near.empty() ? "declare an array as " + quoted(name + "[i in 1..n]") : "did you mean " + quoted(near) + "?");
+           near.empty() ? "declare an array as " + quoted(name + "[i in 1..n]")
+                        : "did you mean " + quoted(near) + "?");
     }
     result.positions.emplace(declaration.name, result.declarations.size());
     result.declarations.push_back(declaration);

@@ -17,7 +17,8 @@ struct MergedType : Type {
   bool broken = false;  ///< A base is missing or circular, which has been reported.
 
   [[nodiscard]] const Declaration* find(Symbol member) const;
-  [[nodiscard]] std::vector<std::string> names(std::initializer_list<Declaration::Kind> kinds) const;
+  [[nodiscard]] std::vector<std::string> names(
+      std::initializer_list<Declaration::Kind> kinds) const;
 };
 
 /// Merges each type once.

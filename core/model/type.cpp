@@ -16,7 +16,9 @@ struct Walker {
     visit_loop(loop);
     for_each_part(loop, visit);
   }
-  void operator()(const Equation& equation) const { each(std::array{equation.left, equation.right}); }
+  void operator()(const Equation& equation) const {
+    each(std::array{equation.left, equation.right});
+  }
   void operator()(const Connection& connection) const { each(connection.ends); }
   void operator()(const Assertion& assertion) const { (*this)(assertion.condition); }
   void operator()(const EventRule& event) const {
@@ -56,7 +58,8 @@ void for_each_expression(const Type& type, const std::function<void(const Syntax
   const Statements& all = type.statements;
   walker.each(type.declarations);
   walker.each(type.simulation.numbers);
-  for (const auto* list : {&all.connections, &all.equations, &all.initial_equations, &all.assertions, &all.events}) {
+  for (const auto* list :
+       {&all.connections, &all.equations, &all.initial_equations, &all.assertions, &all.events}) {
     walker.each(*list);
   }
 }

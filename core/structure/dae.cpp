@@ -6,7 +6,10 @@
 namespace warren {
 
 Dae::Dae(const FlatModel& model)
-    : flat(model), variables(model.system().variables), rate_of(variables.size(), no_index), integral_of(variables.size(), no_index) {
+    : flat(model),
+      variables(model.system().variables),
+      rate_of(variables.size(), no_index),
+      integral_of(variables.size(), no_index) {
   const System& system = model.system();
   std::vector<Slot> slots;
   const auto translated = [&](Row row) {
@@ -21,7 +24,8 @@ Dae::Dae(const FlatModel& model)
   equations.reserve(system.equations.size(), system.equations.slot_count());
   for (Index i = 0; i < system.equations.size(); ++i) {
     const Row row = system.equations[i];
-    if (std::ranges::any_of(row.slots, [&](Slot slot) { return slot.is_rate() && is_known(slot.index()); })) {
+    if (std::ranges::any_of(row.slots,
+                            [&](Slot slot) { return slot.is_rate() && is_known(slot.index()); })) {
       equations.add(model.algebra(), translated(row));
     } else {
       equations.append(translated(row));
@@ -50,19 +54,22 @@ Slot Dae::translate(Slot slot) const {
   if (!slot.is_rate()) return slot;
   const Index rate = rate_of[slot.index()];
   if (rate != no_index) return Slot::variable(rate).negated_if(slot.negated());
-  return flat.context->discrete_time ? Slot::variable(slot.index()).negated_if(slot.negated()) : Slot();
+  return flat.context->discrete_time ? Slot::variable(slot.index()).negated_if(slot.negated())
+                                     : Slot();
 }
 
 bool Dae::has_name(Index variable) const {
   if (variable >= variables.size()) return false;
-  return integral_of[variable] != no_index ? has_name(integral_of[variable]) : variables[variable].label != no_index;
+  return integral_of[variable] != no_index ? has_name(integral_of[variable])
+                                           : variables[variable].label != no_index;
 }
 
 std::string Dae::name(Index variable) const {
   if (variable < variables.size() && integral_of[variable] != no_index) {
     return (flat.context->discrete_time ? "next(" : "der(") + name(integral_of[variable]) + ")";
   }
-  return has_name(variable) ? variable_name(*flat.top, variables[variable]) : "_" + std::to_string(variable);
+  return has_name(variable) ? variable_name(*flat.top, variables[variable])
+                            : "_" + std::to_string(variable);
 }
 
 Location Dae::location(Index variable) const {
@@ -78,7 +85,8 @@ std::string Dae::describe(Provenance provenance) const {
   const Origin& origin = flat.origin(provenance);
   const std::string instance = instance_name(*flat.top, provenance.instance);
   const std::string owner = instance.empty() ? "" : " in " + quoted(instance);
-  if (origin.left && origin.right) return quoted(to_text(*origin.left) + " = " + to_text(*origin.right)) + owner;
+  if (origin.left && origin.right)
+    return quoted(to_text(*origin.left) + " = " + to_text(*origin.right)) + owner;
   switch (origin.kind) {
     case Origin::Kind::connection: return "this connection" + owner;
     case Origin::Kind::conservation: return "the balance of flows at this connection" + owner;

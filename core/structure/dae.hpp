@@ -32,7 +32,8 @@ struct Dae {
     Incidence result(to_index(variables.size()));
     for (Index i = 0; i < equations.size(); ++i) {
       for (const Slot slot : equations[i].slots) {
-        if (slot.is_variable() && !is_known(slot.index()) && is_column(slot.index())) result.add(slot.index());
+        if (slot.is_variable() && !is_known(slot.index()) && is_column(slot.index()))
+          result.add(slot.index());
       }
       result.end_row();
     }

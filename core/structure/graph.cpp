@@ -13,7 +13,8 @@ void Graph::attach(Index variable, Index formula) {
   const Row row = formulas[formula];
   Node& node = nodes[variable];
   node.formula = formula;
-  node.variability = !row.is_sum() && algebra.pool.has(row.shape, trait::reads_time) ? varies::with_time : 0;
+  node.variability =
+      !row.is_sum() && algebra.pool.has(row.shape, trait::reads_time) ? varies::with_time : 0;
   for (const Slot slot : row.slots) node.variability |= variability(slot);
 }
 
@@ -36,6 +37,8 @@ Slot Graph::add(const Row& row, std::uint16_t family) {
   return Slot::variable(variable);
 }
 
-Slot Graph::difference(Slot a, Slot b, Provenance provenance) { return add({signed_sum, std::array{a, -b}, provenance}); }
+Slot Graph::difference(Slot a, Slot b, Provenance provenance) {
+  return add({signed_sum, std::array{a, -b}, provenance});
+}
 
 }  // namespace warren

@@ -32,8 +32,12 @@ class Graph {
   Rows formulas;
 
   [[nodiscard]] Row formula(Index variable) const { return formulas[nodes[variable].formula]; }
-  [[nodiscard]] bool has_formula(Index variable) const { return nodes[variable].formula != no_index; }
-  [[nodiscard]] std::uint8_t variability(Slot slot) const { return slot.is_variable() ? nodes[slot.index()].variability : 0; }
+  [[nodiscard]] bool has_formula(Index variable) const {
+    return nodes[variable].formula != no_index;
+  }
+  [[nodiscard]] std::uint8_t variability(Slot slot) const {
+    return slot.is_variable() ? nodes[slot.index()].variability : 0;
+  }
 
   Index add_node(std::uint16_t family = 0);
   void assign(Index variable, const Row& row);
@@ -44,7 +48,8 @@ class Graph {
   /// Removes, at the end of its life, what has been added since its start.
   class Scratch {
    public:
-    explicit Scratch(Graph& graph) : graph_(graph), nodes_(graph.nodes.size()), formulas_(graph.formulas.size()) {}
+    explicit Scratch(Graph& graph)
+        : graph_(graph), nodes_(graph.nodes.size()), formulas_(graph.formulas.size()) {}
     Scratch(const Scratch&) = delete;
     Scratch& operator=(const Scratch&) = delete;
     ~Scratch() {

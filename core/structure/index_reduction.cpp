@@ -15,14 +15,16 @@ namespace {
 
 class Differentiator {
  public:
-  explicit Differentiator(Dae& dae) : dae_(dae), algebra_(dae.flat.algebra()), context_(*dae.flat.context) {}
+  explicit Differentiator(Dae& dae)
+      : dae_(dae), algebra_(dae.flat.algebra()), context_(*dae.flat.context) {}
 
   Index add_derivative(Index equation) {
     const Row row = dae_.equations[equation];
     std::vector<Slot> slots;
     if (!row.is_sum() && !context_.discrete_time) slots.assign(row.slots.begin(), row.slots.end());
     for (const Slot slot : row.slots) slots.push_back(rate(slot));
-    const Index added = dae_.equations.add(algebra_, {row.is_sum() ? signed_sum : derived_shape(row), slots, row.provenance});
+    const Index added = dae_.equations.add(
+        algebra_, {row.is_sum() ? signed_sum : derived_shape(row), slots, row.provenance});
     dae_.derivative_of.push_back(no_index);
     return dae_.derivative_of[equation] = added;
   }
@@ -57,7 +59,8 @@ class Elimination {
     double scale = 0;
     std::set<std::size_t> to_apply;
     const auto note = [&](Index column) {
-      if (const auto found = position_.find(column); found != position_.end()) to_apply.insert(found->second);
+      if (const auto found = position_.find(column); found != position_.end())
+        to_apply.insert(found->second);
     };
     for (const auto& [column, value] : row) {
       scale = std::max(scale, std::abs(value));
@@ -72,9 +75,12 @@ class Elimination {
       }
       row.erase(pivot);
     }
-    std::erase_if(row, [&](const auto& entry) { return !(std::abs(entry.second) > 1e-14 * scale); });
+    std::erase_if(row,
+                  [&](const auto& entry) { return !(std::abs(entry.second) > 1e-14 * scale); });
     if (row.empty()) return no_index;
-    const auto best = std::ranges::max_element(row, {}, [&](const auto& entry) { return std::pair(std::abs(entry.second) * weight(entry.first), entry.first); });
+    const auto best = std::ranges::max_element(row, {}, [&](const auto& entry) {
+      return std::pair(std::abs(entry.second) * weight(entry.first), entry.first);
+    });
     const Index pivot = best->first;
     position_[pivot] = rows_.size();
     rows_.emplace_back(pivot, std::move(row));
@@ -99,7 +105,8 @@ void reduce_index(Dae& dae) {
   const auto columns_of = [&](Index equation) -> const std::vector<Index>& {
     columns.clear();
     for (const Slot slot : dae.equations[equation].slots) {
-      if (slot.is_variable() && !dae.is_known(slot.index()) && is_highest(slot.index())) columns.push_back(slot.index());
+      if (slot.is_variable() && !dae.is_known(slot.index()) && is_highest(slot.index()))
+        columns.push_back(slot.index());
     }
     return columns;
   };
@@ -108,34 +115,44 @@ void reduce_index(Dae& dae) {
   for (Index first = 0; first < written; ++first) {
     Index equation = first;
     while (dae.derivative_of[equation] != no_index) equation = dae.derivative_of[equation];
-    for (std::size_t order = 0; matching.column_of[equation] == no_index && !search.augment(matching, equation, columns_of); ++order) {
+    for (std::size_t order = 0; matching.column_of[equation] == no_index &&
+                                !search.augment(matching, equation, columns_of);
+         ++order) {
       if (order == Limits::nesting) throw Unbalanced{};
       for (const Index variable : search.columns) dae.add_rate(variable);
       for (const Index row : search.rows) differentiator.add_derivative(row);
       matching.row_of.resize(dae.variables.size(), no_index);
       matching.column_of.resize(dae.equations.size(), no_index);
-      for (const Index variable : search.columns) matching.pair(dae.derivative_of[matching.row_of[variable]], dae.rate_of[variable]);
+      for (const Index variable : search.columns)
+        matching.pair(dae.derivative_of[matching.row_of[variable]], dae.rate_of[variable]);
       equation = dae.derivative_of[equation];
     }
   }
 }
 
-DummySelector::DummySelector(const Dae& dae) : dae_(dae), is_assigned_(dae.variables.size()), is_fixed_(dae.variables.size()) {
+DummySelector::DummySelector(const Dae& dae)
+    : dae_(dae), is_assigned_(dae.variables.size()), is_fixed_(dae.variables.size()) {
   if (dae.derivative_of.empty()) return;
   Algebra& algebra = dae.flat.algebra();
   for (Index equation = 0; equation < dae.flat.system().equations.size(); ++equation) {
     Constraint constraint{equation, 0, entries_.size(), 0};
     Index highest = equation;
-    for (; dae.derivative_of[highest] != no_index; ++constraint.order) highest = dae.derivative_of[highest];
+    for (; dae.derivative_of[highest] != no_index; ++constraint.order)
+      highest = dae.derivative_of[highest];
     if (constraint.order == 0) continue;
     const Row row = dae.equations[highest];
     for (std::size_t k = 0; k < row.slots.size(); ++k) {
       const Index column = row.slots[k].index();
-      if (!row.slots[k].is_variable() || dae.rate_of[column] != no_index || dae.integral_of[column] == no_index) continue;
-      const Row entry = row.is_sum() ? Row{algebra.pool.literal(row.slots[k].sign()), {}, row.provenance} : Row{partial(algebra.pool, row.shape, k), row.slots, row.provenance};
+      if (!row.slots[k].is_variable() || dae.rate_of[column] != no_index ||
+          dae.integral_of[column] == no_index)
+        continue;
+      const Row entry = row.is_sum()
+                            ? Row{algebra.pool.literal(row.slots[k].sign()), {}, row.provenance}
+                            : Row{partial(algebra.pool, row.shape, k), row.slots, row.provenance};
       const Row added = entries_[entries_.add(algebra, entry)];
       entry_columns_.push_back(column);
-      can_change_ = can_change_ || !std::ranges::all_of(added.slots, &Slot::is_constant) || (!added.is_sum() && algebra.pool.has(added.shape, trait::reads_time));
+      can_change_ = can_change_ || !std::ranges::all_of(added.slots, &Slot::is_constant) ||
+                    (!added.is_sum() && algebra.pool.has(added.shape, trait::reads_time));
     }
     constraint.end_entry = entries_.size();
     constraints_.push_back(constraint);
@@ -148,7 +165,8 @@ DummySelector::DummySelector(const Dae& dae) : dae_(dae), is_assigned_(dae.varia
       is_fixed_[record.slots[0].index()] = true;
       if (record.slots[1].is_constant()) guesses_[record.slots[0].index()] = record.slots[1];
     }
-    for (std::size_t k = EventSlots::first_action; kind == Origin::Kind::event && k < record.slots.size(); k += 2) {
+    for (std::size_t k = EventSlots::first_action;
+         kind == Origin::Kind::event && k < record.slots.size(); k += 2) {
       if (record.slots[k].is_variable()) is_assigned_[record.slots[k].index()] = true;
     }
   }
@@ -166,7 +184,8 @@ double DummySelector::preference(Index rate, const Dummies& current) const {
   return is_assigned_[variable] ? weight / 1e6 : weight;
 }
 
-DummySelector::Choice DummySelector::choose(std::span<const double> values, const Dummies& current) const {
+DummySelector::Choice DummySelector::choose(std::span<const double> values,
+                                            const Dummies& current) const {
   Choice choice;
   // By the highest rate that each stems from, the candidates of this level.
   std::unordered_map<Index, Index> candidates;
@@ -180,7 +199,8 @@ DummySelector::Choice DummySelector::choose(std::span<const double> values, cons
       for (Index k = constraint.first_entry; k < constraint.end_entry; ++k) {
         if (candidates.contains(entry_columns_[k])) row[entry_columns_[k]] += values[k];
       }
-      const Index pivot = elimination.add(std::move(row), [&](Index column) { return preference(candidates[column], current); });
+      const Index pivot = elimination.add(
+          std::move(row), [&](Index column) { return preference(candidates[column], current); });
       if (pivot == no_index) return {current, constraint.equation};
       choice.dummies.push_back(candidates[pivot]);
       const Index lower = dae_.integral_of[candidates[pivot]];
@@ -203,17 +223,23 @@ Dummies DummySelector::first_choice() const {
       const Row entry = entries_[k];
       std::vector<double> operands;
       for (const Slot slot : entry.slots) {
-        const double arbitrary = 0.3 + 0.4 * static_cast<double>(mix(1, slot.index()) % 1024) / 1024;
+        const double arbitrary =
+            0.3 + 0.4 * static_cast<double>(mix(1, slot.index()) % 1024) / 1024;
         const Slot guess = slot.is_constant() ? slot.positive() : guesses_[slot.index()];
-        operands.push_back(guess.is_constant() ? algebra.value(guess) + (slot.is_constant() ? 0 : nudge * arbitrary) : arbitrary);
+        operands.push_back(guess.is_constant()
+                               ? algebra.value(guess) + (slot.is_constant() ? 0 : nudge * arbitrary)
+                               : arbitrary);
       }
-      values.push_back(algebra.evaluate(dae_.flat.algebra().expand(entry), operands, dae_.flat.settings.start + nudge, true));
+      values.push_back(algebra.evaluate(dae_.flat.algebra().expand(entry), operands,
+                                        dae_.flat.settings.start + nudge, true));
     }
     choice = choose(values, {});
     if (choice.singular_equation == no_index) return choice.dummies;
   }
   const Provenance provenance = dae_.equations[choice.singular_equation].provenance;
-  fail(dae_.flat.location(provenance), dae_.describe(provenance) + " ties states together, but it is not independent of the other equations that do",
+  fail(dae_.flat.location(provenance),
+       dae_.describe(provenance) +
+           " ties states together, but it is not independent of the other equations that do",
        "remove the equation or the connection that repeats the others");
 }
 

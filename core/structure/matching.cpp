@@ -3,9 +3,12 @@
 #include <btf.h>
 
 #include <algorithm>
+#include <boost/property_map/property_map.hpp>
+// In Boost 1.74 this only compiles after the property maps and before the graphs.
+#include <boost/pending/disjoint_sets.hpp>
+// Graphs.
 #include <boost/graph/compressed_sparse_row_graph.hpp>
 #include <boost/graph/strong_components.hpp>
-#include <boost/pending/disjoint_sets.hpp>
 #include <numeric>
 #include <utility>
 
@@ -14,7 +17,8 @@ namespace {
 
 /// Matches each row that has one free column left, for as long as there is one. No maximum
 /// matching is lost that way, and most models need nothing more.
-void match_forced(const Incidence& rows, const Incidence& columns, std::vector<Index>& column_of, std::vector<Index>& row_of) {
+void match_forced(const Incidence& rows, const Incidence& columns, std::vector<Index>& column_of,
+                  std::vector<Index>& row_of) {
   const auto is_free = [&](Index column) { return row_of[column] == no_index; };
   std::vector<Index> free(rows.rows());
   std::vector<Index> ready;
@@ -53,7 +57,8 @@ void match_rest(const Incidence& incidence, Matching& matching) {
   std::vector<int> match(incidence.columns());
   std::vector<int> work(5 * rows.size());
   double effort = 0;
-  btf_maxtrans(static_cast<int>(match.size()), static_cast<int>(rows.size()), starts.data(), entries.data(), 0, &effort, match.data(), work.data());
+  btf_maxtrans(static_cast<int>(match.size()), static_cast<int>(rows.size()), starts.data(),
+               entries.data(), 0, &effort, match.data(), work.data());
   for (Index column = 0; column < match.size(); ++column) {
     if (match[column] >= 0) matching.pair(rows[static_cast<std::size_t>(match[column])], column);
   }
@@ -75,7 +80,8 @@ Incidence Incidence::transposed() const {
 }
 
 Matching maximum_matching(const Incidence& incidence) {
-  Matching matching{std::vector(incidence.rows(), no_index), std::vector(incidence.columns(), no_index)};
+  Matching matching{std::vector(incidence.rows(), no_index),
+                    std::vector(incidence.columns(), no_index)};
   const Incidence transposed = incidence.transposed();
   match_forced(incidence, transposed, matching.column_of, matching.row_of);
   if (std::ranges::count(matching.column_of, no_index) == 0) return matching;
@@ -111,7 +117,9 @@ std::vector<Index> competing_rows(const Incidence& incidence, const Matching& ma
 }
 
 Incidence sorted_blocks(const Incidence& incidence, const Matching& matching) {
-  using Graph = boost::compressed_sparse_row_graph<boost::directedS, boost::no_property, boost::no_property, boost::no_property, Index, Index>;
+  using Graph =
+      boost::compressed_sparse_row_graph<boost::directedS, boost::no_property, boost::no_property,
+                                         boost::no_property, Index, Index>;
   if (incidence.rows() == 0) return Incidence();
   std::vector<std::pair<Index, Index>> needs;
   for (Index row = 0; row < incidence.rows(); ++row) {
@@ -122,7 +130,8 @@ Incidence sorted_blocks(const Incidence& incidence, const Matching& matching) {
   const Graph graph(boost::edges_are_sorted, needs.begin(), needs.end(), incidence.rows());
   std::vector<Index> block(incidence.rows());
   // Tarjan's method numbers a block after every block that it has an edge to.
-  Incidence block_of(boost::strong_components(graph, boost::make_iterator_property_map(block.begin(), get(boost::vertex_index, graph))));
+  Incidence block_of(boost::strong_components(
+      graph, boost::make_iterator_property_map(block.begin(), get(boost::vertex_index, graph))));
   for (const Index number : block) {
     block_of.add(number);
     block_of.end_row();
@@ -134,7 +143,8 @@ std::vector<Index> independent_parts(const Incidence& incidence) {
   const std::size_t count = std::size_t{incidence.rows()} + incidence.columns();
   boost::disjoint_sets_with_storage<> sets(count);
   for (Index row = 0; row < incidence.rows(); ++row) {
-    for (const Index column : incidence[row]) sets.union_set(row, incidence.rows() + column);
+    for (const Index column : incidence[row])
+      sets.union_set(std::size_t{row}, std::size_t{incidence.rows()} + column);
   }
   std::vector<Index> parts(count);
   for (std::size_t node = 0; node < count; ++node) parts[node] = to_index(sets.find_set(node));

@@ -22,7 +22,7 @@ struct SortedModel {
   std::vector<Provenance> residual_sources;  ///< For each g.
   std::vector<Switch> switches;
   std::vector<SeriesUse> series_uses;
-  Index given_count = 0;  ///< Variables from this number on are never read from a run's values.
+  Index given_count = 0;   ///< Variables from this number on are never read from a run's values.
   Index loops_solved = 0;  ///< In closed form.
 };
 

@@ -26,7 +26,8 @@ struct SeriesUse {
 class SwitchExtractor {
  public:
   /// In discrete time nothing is held, and only the uses of series are noted.
-  SwitchExtractor(Graph& graph, bool holds_values) : graph_(graph), pool_(graph.algebra.pool), holds_values_(holds_values) {}
+  SwitchExtractor(Graph& graph, bool holds_values)
+      : graph_(graph), pool_(graph.algebra.pool), holds_values_(holds_values) {}
 
   /// The row with its switches taken out. It is valid until the next call.
   Row convert(const Row& row);

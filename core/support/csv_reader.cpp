@@ -1,6 +1,7 @@
 #include "support/csv_reader.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <optional>
 #include <set>
 #include <string_view>
@@ -196,7 +197,8 @@ std::optional<double> read_with(std::string_view text, char decimal) {
   return parse_number(plain);
 }
 
-/// Reads the numbers of a table. Those that are clear settle the decimal mark of those that are not.
+/// Reads the numbers of a table. Those that are clear settle the decimal mark of those that are
+/// not.
 class CellReader {
  public:
   CellReader(char separator, char decimal) : separator_(separator), decimal_(decimal) {}
@@ -206,15 +208,17 @@ class CellReader {
       cells_.push_back(Cell::from(field.text, field.location));
       return;
     }
-    const auto point = decimal_ == ',' ? std::nullopt : read_with(field.text, '.');
-    const auto comma = decimal_ == '.' ? std::nullopt : read_with(field.text, ',');
-    if (point && comma && *point != *comma) {
-      open_.push_back({cells_.size(), *comma, field.text.find(',') != std::string::npos});
+    const double point = decimal_ == ',' ? NAN : read_with(field.text, '.').value_or(NAN);
+    const double comma = decimal_ == '.' ? NAN : read_with(field.text, ',').value_or(NAN);
+    const bool is_point = !std::isnan(point);
+    const bool is_comma = !std::isnan(comma);
+    if (is_point && is_comma && point != comma) {
+      open_.push_back({cells_.size(), comma, field.text.find(',') != std::string::npos});
     }
-    saw_point_ = saw_point_ || (point && !comma);
-    saw_comma_ = saw_comma_ || (comma && !point);
-    if (point || comma) {
-      cells_.push_back({Cell::Kind::number, point ? *point : *comma, {}, field.location});
+    saw_point_ = saw_point_ || (is_point && !is_comma);
+    saw_comma_ = saw_comma_ || (is_comma && !is_point);
+    if (is_point || is_comma) {
+      cells_.push_back({Cell::Kind::number, is_point ? point : comma, {}, field.location});
     } else if (parse_number(field.text)) {
       cells_.push_back({Cell::Kind::text, 0, Symbol(field.text), field.location});
     } else {
@@ -223,14 +227,16 @@ class CellReader {
   }
 
   std::vector<Cell> finish() {
-    const bool commas = saw_comma_ || (separator_ == ';' && std::ranges::any_of(open_, &Open::has_comma));
+    const bool commas =
+        saw_comma_ || (separator_ == ';' && std::ranges::any_of(open_, &Open::has_comma));
     for (const Open& open : open_) {
       Cell& cell = cells_[open.cell];
       if (open.has_comma && (separator_ == ';' || (saw_comma_ && !saw_point_))) {
         cell.number = open.with_comma;
       } else if (open.has_comma || commas) {
         cell.kind = Cell::Kind::doubtful;
-        cell.text = Symbol(cell.location.file->text().substr(cell.location.offset, cell.location.length));
+        cell.text =
+            Symbol(cell.location.file->text().substr(cell.location.offset, cell.location.length));
       }
     }
     return std::move(cells_);
@@ -262,7 +268,8 @@ void check_fit(const Record& record, const Layout& layout, const Records& record
   fail(record[too_wide ? layout.header.size() : 0].location,
        "this row has " + counted(record.size(), "cell") + ", but the header has " +
            counted(columns, "column"),
-       too_wide ? "quote a cell that holds the separator, such as a number with a comma; or give the table's `separator` or `header_row`"
+       too_wide ? "quote a cell that holds the separator, such as a number with a comma; or give "
+                  "the table's `separator` or `header_row`"
                 : "write NA for each missing cell, or start the row with # if it is a remark");
 }
 

@@ -21,7 +21,8 @@ struct Limits {
   /// Of YAML collections, brackets in expressions, components, files and bases. The stack sets it.
   static constexpr std::size_t nesting = 100;
   static constexpr const char* advice =
-      "check for a slip; on a machine that can bear it, `--raise-limits 10` allows ten times as much";
+      "check for a slip; on a machine that can bear it, `--raise-limits 10` allows ten times as "
+      "much";
 };
 
 }  // namespace warren

@@ -21,7 +21,8 @@ bool has_form(std::string_view text, std::string_view form) {
 
 unsigned digits(std::string_view text, std::size_t start, std::size_t count) {
   unsigned value = 0;
-  for (const char c : text.substr(start, count)) value = 10 * value + static_cast<unsigned>(c - '0');
+  for (const char c : text.substr(start, count))
+    value = 10 * value + static_cast<unsigned>(c - '0');
   return value;
 }
 

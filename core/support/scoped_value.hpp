@@ -8,10 +8,10 @@ namespace warren {
 template <class T>
 class ScopedValue {
  public:
-  ScopedValue(T& variable, T value) : variable_(variable), old_(std::exchange(variable, value)) {}
+  ScopedValue(T& variable, T value) : variable_(variable), old_(std::exchange(variable, std::move(value))) {}
   ScopedValue(const ScopedValue&) = delete;
   ScopedValue& operator=(const ScopedValue&) = delete;
-  ~ScopedValue() { variable_ = old_; }
+  ~ScopedValue() { variable_ = std::move(old_); }
 
  private:
   T& variable_;

@@ -20,15 +20,21 @@ namespace warren {
 /// The doubles in the widest vector, and in a cache line.
 constexpr std::size_t simd_width = 8;
 
-constexpr std::size_t padded(std::size_t count) { return (count + simd_width - 1) / simd_width * simd_width; }
+constexpr std::size_t padded(std::size_t count) {
+  return (count + simd_width - 1) / simd_width * simd_width;
+}
 
 template <class T>
 struct AlignedAllocator {
   using value_type = T;
   static constexpr std::align_val_t alignment{simd_width * sizeof(double)};
 
-  T* allocate(std::size_t count) { return static_cast<T*>(::operator new(count * sizeof(T), alignment)); }
-  void deallocate(T* memory, std::size_t /*count*/) noexcept { ::operator delete(memory, alignment); }
+  T* allocate(std::size_t count) {
+    return static_cast<T*>(::operator new(count * sizeof(T), alignment));
+  }
+  void deallocate(T* memory, std::size_t /*count*/) noexcept {
+    ::operator delete(memory, alignment);
+  }
   friend bool operator==(AlignedAllocator, AlignedAllocator) = default;
 };
 

@@ -56,7 +56,8 @@ std::string_view SourceFile::line_text(std::size_t line) const {
 
 std::string Location::brief() const {
   if (file == nullptr) return "";
-  return file->is_file() ? file->path() + ":" + std::to_string(file->line_of(offset)) : file->path();
+  return file->is_file() ? file->path() + ":" + std::to_string(file->line_of(offset))
+                         : file->path();
 }
 
 const SourceFile& Sources::read(const std::string& path, double byte_limit, Location named_at) {

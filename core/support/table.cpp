@@ -72,11 +72,11 @@ std::size_t Table::column(Symbol column_name, Location used_at) const {
     if (columns_[it->second] == wanted) exact.push_back(it->second);
   }
   if (exact.size() == 1) return exact.front();
-  Diagnostic error =
-      first == last ? error_at(used_at, name_ + " has no column " + quoted(wanted),
-                               suggest(wanted, columns_, "columns"))
-                    : error_at(used_at, name_ + " has more than one column " + quoted(wanted),
-                               "rename all but one of them");
+  Diagnostic error = first == last
+                         ? error_at(used_at, name_ + " has no column " + quoted(wanted),
+                                    suggest(wanted, columns_, "columns"))
+                         : error_at(used_at, name_ + " has more than one column " + quoted(wanted),
+                                    "rename all but one of them");
   error.notes.push_back(note_at(header_, "the columns are named here"));
   fail(std::move(error));
 }

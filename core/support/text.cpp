@@ -89,7 +89,8 @@ std::string nearest(std::string_view word, const std::vector<std::string>& candi
   std::string longer;
   for (const std::string& candidate : candidates) {
     const std::string lower = lower_case(candidate);
-    if (longer.empty() && wanted.size() > 2 && (lower.starts_with(wanted) || lower.ends_with(wanted))) {
+    if (longer.empty() && wanted.size() > 2 &&
+        (lower.starts_with(wanted) || lower.ends_with(wanted))) {
       longer = candidate;
     }
     if (lower.size() >= wanted.size() + best || wanted.size() >= lower.size() + best) continue;

@@ -15,7 +15,8 @@ namespace {
 
 Symbol checked_name(std::string_view name) {
   if (!is_name(name)) {
-    fail({}, quoted(name) + " cannot be a name", "use letters, digits and underscores, and no word of the language");
+    fail({}, quoted(name) + " cannot be a name",
+         "use letters, digits and underscores, and no word of the language");
   }
   return Symbol(name);
 }
@@ -24,7 +25,8 @@ SyntaxPtr reference_to(Symbol name) { return make_reference({{name, {}, {}}}); }
 
 Expression member_of(const Expression& owner, std::string_view path) {
   const SyntaxPtr rest = parse_value({path, {}});
-  if (rest->kind != Syntax::Kind::reference) fail({}, quoted(path) + " is not a name", "write a path such as `prey.population`");
+  if (rest->kind != Syntax::Kind::reference)
+    fail({}, quoted(path) + " is not a name", "write a path such as `prey.population`");
   std::vector<Segment> segments = owner.syntax()->path;
   segments.insert(segments.end(), rest->path.begin(), rest->path.end());
   return Expression(make_reference(std::move(segments)));
@@ -32,7 +34,8 @@ Expression member_of(const Expression& owner, std::string_view path) {
 
 Equation as_equation(const Expression& equation) {
   const Syntax& syntax = *equation.syntax();
-  if (syntax.op != Op::equal) fail({}, quoted(to_text(syntax)) + " is not an equation", "write it as `left == right`");
+  if (syntax.op != Op::equal)
+    fail({}, quoted(to_text(syntax)) + " is not an equation", "write it as `left == right`");
   return {syntax.operands[0], syntax.operands[1], {}};
 }
 
@@ -46,13 +49,25 @@ Item guarded(const SyntaxPtr& condition, Item item) {
 Parameter::Parameter(std::shared_ptr<Declaration> declaration)
     : Expression(reference_to(declaration->name)), declaration_(std::move(declaration)) {}
 
-Parameter& Parameter::defaults_to(const Expression& value) { declaration_->value = value.syntax(); return *this; }
+Parameter& Parameter::defaults_to(const Expression& value) {
+  declaration_->value = value.syntax();
+  return *this;
+}
 
-Parameter& Parameter::min(const Expression& bound) { declaration_->minimum = bound.syntax(); return *this; }
+Parameter& Parameter::min(const Expression& bound) {
+  declaration_->minimum = bound.syntax();
+  return *this;
+}
 
-Parameter& Parameter::max(const Expression& bound) { declaration_->maximum = bound.syntax(); return *this; }
+Parameter& Parameter::max(const Expression& bound) {
+  declaration_->maximum = bound.syntax();
+  return *this;
+}
 
-Parameter& Parameter::unit(std::string_view label) { declaration_->unit = label; return *this; }
+Parameter& Parameter::unit(std::string_view label) {
+  declaration_->unit = label;
+  return *this;
+}
 
 Parameter& Parameter::choices(const std::vector<std::string>& names) {
   for (const std::string& name : names) declaration_->choices.push_back(checked_name(name));
@@ -62,15 +77,30 @@ Parameter& Parameter::choices(const std::vector<std::string>& names) {
 Variable::Variable(std::shared_ptr<Declaration> declaration)
     : Expression(reference_to(declaration->name)), declaration_(std::move(declaration)) {}
 
-Variable& Variable::start(const Expression& value) { declaration_->value = value.syntax(); return *this; }
+Variable& Variable::start(const Expression& value) {
+  declaration_->value = value.syntax();
+  return *this;
+}
 
-Variable& Variable::fixed() { declaration_->fixed = true; return *this; }
+Variable& Variable::fixed() {
+  declaration_->fixed = true;
+  return *this;
+}
 
-Variable& Variable::discrete() { declaration_->discrete = true; return *this; }
+Variable& Variable::discrete() {
+  declaration_->discrete = true;
+  return *this;
+}
 
-Variable& Variable::nonnegative() { declaration_->nonnegative = true; return *this; }
+Variable& Variable::nonnegative() {
+  declaration_->nonnegative = true;
+  return *this;
+}
 
-Variable& Variable::unit(std::string_view label) { declaration_->unit = label; return *this; }
+Variable& Variable::unit(std::string_view label) {
+  declaration_->unit = label;
+  return *this;
+}
 
 Port::Port(std::string_view name, std::string_view connector, std::string_view description)
     : Expression(reference_to(checked_name(name))), connector_(std::make_shared<Connector>()) {
@@ -97,7 +127,8 @@ Part::Part(std::shared_ptr<Declaration> declaration)
 
 Part& Part::set(std::string_view key, const Expression& value) {
   const std::string name = canonical_name(key);
-  std::erase_if(declaration_->settings, [&](const Setting& setting) { return setting.key == name; });
+  std::erase_if(declaration_->settings,
+                [&](const Setting& setting) { return setting.key == name; });
   declaration_->settings.push_back({name, {}, value.syntax()});
   return *this;
 }
@@ -118,35 +149,51 @@ Event Event::when(const Expression& condition) {
   return event;
 }
 
-Event& Event::every(const Expression& period) { rule_->every = period.syntax(); return *this; }
+Event& Event::every(const Expression& period) {
+  rule_->every = period.syntax();
+  return *this;
+}
 
-Event& Event::until(const Expression& time) { rule_->until = time.syntax(); return *this; }
+Event& Event::until(const Expression& time) {
+  rule_->until = time.syntax();
+  return *this;
+}
 
 Event& Event::assign(const Expression& target, const Expression& value) {
   rule_->actions.push_back({Equation{target.syntax(), value.syntax(), {}}});
   return *this;
 }
 
-Event& Event::stop() { rule_->stop = true; return *this; }
+Event& Event::stop() {
+  rule_->stop = true;
+  return *this;
+}
 
-Event& Event::report(std::string_view what) { rule_->report = what; return *this; }
+Event& Event::report(std::string_view what) {
+  rule_->report = what;
+  return *this;
+}
 
 void Equations::add(const Expression& equation) {
   type_->statements.equations.push_back(guarded(condition_, {as_equation(equation)}));
 }
 
-void Equations::add(const Event& event) { type_->statements.events.push_back(guarded(condition_, {*event.rule_})); }
+void Equations::add(const Event& event) {
+  type_->statements.events.push_back(guarded(condition_, {*event.rule_}));
+}
 
 void Equations::add_initial(const Expression& equation) {
   type_->statements.initial_equations.push_back(guarded(condition_, {as_equation(equation)}));
 }
 
 void Equations::connect(const Expression& a, const Expression& b) {
-  type_->statements.connections.push_back(guarded(condition_, {Connection{{a.syntax(), b.syntax()}, {}}}));
+  type_->statements.connections.push_back(
+      guarded(condition_, {Connection{{a.syntax(), b.syntax()}, {}}}));
 }
 
 void Equations::require(const Expression& condition, std::string_view message) {
-  type_->statements.assertions.push_back(guarded(condition_, {Assertion{condition.syntax(), std::string(message), {}}}));
+  type_->statements.assertions.push_back(
+      guarded(condition_, {Assertion{condition.syntax(), std::string(message), {}}}));
 }
 
 Equations Equations::only_if(const Expression& condition) const {
@@ -159,7 +206,8 @@ struct Component::Contents {
   Type type;
   std::vector<std::shared_ptr<Declaration>> declarations;
 
-  std::shared_ptr<Declaration> declare(Declaration::Kind kind, std::string_view name, std::string_view description) {
+  std::shared_ptr<Declaration> declare(Declaration::Kind kind, std::string_view name,
+                                       std::string_view description) {
     auto declaration = std::make_shared<Declaration>();
     declaration->kind = kind;
     declaration->name = checked_name(name);
@@ -186,15 +234,19 @@ Part Component::part(std::string_view name, std::string_view type) {
   return Part(std::move(declaration));
 }
 
-Expression Component::series(std::string_view name, const std::vector<double>& keys, const std::vector<double>& values) {
+Expression Component::series(std::string_view name, const std::vector<double>& keys,
+                             const std::vector<double>& values) {
   if (keys.size() != values.size()) {
-    fail({}, "the series " + quoted(name) + " has " + counted(keys.size(), "key") + " but " + counted(values.size(), "value"),
+    fail({},
+         "the series " + quoted(name) + " has " + counted(keys.size(), "key") + " but " +
+             counted(values.size(), "value"),
          "give one value for each key, with NaN for a gap");
   }
   InlineRows rows{{"key", "value"}, {}};
   for (std::size_t i = 0; i < keys.size(); ++i) {
     for (const double number : {keys[i], values[i]}) {
-      rows.cells.push_back({std::isfinite(number) ? Cell::Kind::number : Cell::Kind::missing, number, {}, {}});
+      rows.cells.push_back(
+          {std::isfinite(number) ? Cell::Kind::number : Cell::Kind::missing, number, {}, {}});
     }
   }
   const auto declaration = contents_->declare(Declaration::Kind::table, name, "");
@@ -204,7 +256,8 @@ Expression Component::series(std::string_view name, const std::vector<double>& k
 }
 
 void Component::declare_port(const Port& port, std::string_view description, bool passive) {
-  const auto declaration = contents_->declare(Declaration::Kind::port, port.syntax()->bare_name().text(), description);
+  const auto declaration =
+      contents_->declare(Declaration::Kind::port, port.syntax()->bare_name().text(), description);
   declaration->connector = port.connector_;
   declaration->passive = passive;
 }

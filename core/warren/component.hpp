@@ -139,7 +139,8 @@ class Component {
   /// `type` is the name of a registered component.
   Part part(std::string_view name, std::string_view type);
   /// Measurements along rising keys, for `interpolate` and `hold`.
-  Expression series(std::string_view name, const std::vector<double>& keys, const std::vector<double>& values);
+  Expression series(std::string_view name, const std::vector<double>& keys,
+                    const std::vector<double>& values);
 
   template <class ConnectorType>
   ConnectorType port(std::string_view name, std::string_view description = "") {

@@ -41,6 +41,8 @@ std::string Diagnostic::text(bool colour) const {
 }
 
 Error::Error(Kind kind, std::vector<Diagnostic> diagnostics)
-    : std::runtime_error(all_text(diagnostics)), kind_(kind), diagnostics_(std::move(diagnostics)) {}
+    : std::runtime_error(all_text(diagnostics)),
+      kind_(kind),
+      diagnostics_(std::move(diagnostics)) {}
 
 }  // namespace warren

@@ -23,7 +23,8 @@ Expression mirrored(Op op, std::vector<SyntaxPtr> operands) {
 }  // namespace
 
 Expression::Expression(double value) : syntax_(make_number(value)) {
-  if (!std::isfinite(value)) fail({}, "a formula was given a number that is not finite", "check the C++ that computes it");
+  if (!std::isfinite(value))
+    fail({}, "a formula was given a number that is not finite", "check the C++ that computes it");
 }
 
 Expression::Expression(std::shared_ptr<const Syntax> syntax) : syntax_(std::move(syntax)) {}
@@ -34,7 +35,9 @@ Expression truth(bool value) { return Expression(make_truth(value)); }
 Expression choice(std::string_view name) { return Expression(make_text(Symbol(name))); }
 Expression der(Operand x) { return Expression(make_node(Syntax::Kind::derivative, {x.syntax()})); }
 Expression next(Operand x) { return Expression(make_node(Syntax::Kind::next, {x.syntax()})); }
-Expression if_else(Operand condition, Operand yes, Operand no) { return apply(Op::select, condition, yes, no); }
+Expression if_else(Operand condition, Operand yes, Operand no) {
+  return apply(Op::select, condition, yes, no);
+}
 
 Expression sum(const std::vector<Expression>& terms) {
   std::vector<SyntaxPtr> operands;
@@ -46,8 +49,12 @@ Expression sum(const std::vector<Expression>& terms) {
 Expression operator-(Operand x) { return apply(Op::negate, x); }
 Expression operator!(Operand x) { return apply(Op::logical_not, x); }
 Expression operator>(Operand a, Operand b) { return mirrored(Op::less, {b.syntax(), a.syntax()}); }
-Expression operator>=(Operand a, Operand b) { return mirrored(Op::less_equal, {b.syntax(), a.syntax()}); }
-Expression operator!=(Operand a, Operand b) { return mirrored(Op::logical_not, {(a == b).syntax()}); }
+Expression operator>=(Operand a, Operand b) {
+  return mirrored(Op::less_equal, {b.syntax(), a.syntax()});
+}
+Expression operator!=(Operand a, Operand b) {
+  return mirrored(Op::logical_not, {(a == b).syntax()});
+}
 Expression operator+(Operand a, Operand b) { return apply(Op::add, a, b); }
 Expression operator-(Operand a, Operand b) { return apply(Op::subtract, a, b); }
 Expression operator*(Operand a, Operand b) { return apply(Op::multiply, a, b); }

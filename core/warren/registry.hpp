@@ -22,7 +22,8 @@ class Registry {
   /// A name that is taken is an error.
   void add(std::string_view name, const Component& component, std::string_view description = "");
   /// Adds a base that model files can extend, but not use as it is.
-  void add_partial(std::string_view name, const Component& component, std::string_view description = "");
+  void add_partial(std::string_view name, const Component& component,
+                   std::string_view description = "");
   /// Loads a shared library that has a `WARREN_PLUGIN` block. It stays loaded.
   void load_plugin(const std::string& path);
 
@@ -35,7 +36,8 @@ class Registry {
  private:
   /// Defined by the component library, as a plug-in defines its block.
   static void add_standard_library(Registry& registry);
-  void add_type(std::string_view name, const Component& component, std::string_view description, bool partial);
+  void add_type(std::string_view name, const Component& component, std::string_view description,
+                bool partial);
 
   std::shared_ptr<Catalogue> catalogue_;
 };
@@ -45,9 +47,10 @@ class Registry {
 /// Opens the function in which a plug-in adds its components:
 /// `WARREN_PLUGIN(registry) { registry.add("Fleet", Fleet(), "Boats that follow the profit"); }`
 // NOLINTBEGIN(bugprone-macro-parentheses): the argument is a name to declare.
-#define WARREN_PLUGIN(registry)                                                         \
-  extern "C" __attribute__((visibility("default"))) int warren_plugin_interface() {     \
-    return ::warren::plugin_interface;                                                  \
-  }                                                                                     \
-  extern "C" __attribute__((visibility("default"))) void warren_plugin_register(::warren::Registry& registry)
+#define WARREN_PLUGIN(registry)                                                     \
+  extern "C" __attribute__((visibility("default"))) int warren_plugin_interface() { \
+    return ::warren::plugin_interface;                                              \
+  }                                                                                 \
+  extern "C" __attribute__((visibility("default"))) void warren_plugin_register(    \
+      ::warren::Registry& registry)
 // NOLINTEND(bugprone-macro-parentheses)

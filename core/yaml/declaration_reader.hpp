@@ -25,7 +25,8 @@ class FileScope {
   [[nodiscard]] virtual std::string path_to(const YamlNode& path) const = 0;
 };
 
-std::vector<Declaration> read_declarations(const YamlNode& type, FileScope& scope, Diagnostics& diagnostics);
+std::vector<Declaration> read_declarations(const YamlNode& type, FileScope& scope,
+                                           Diagnostics& diagnostics);
 Connector read_connector(const YamlNode::Entry& entry, Diagnostics& diagnostics);
 
 }  // namespace warren

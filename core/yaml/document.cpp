@@ -20,7 +20,8 @@ using Kind = YamlNode::Kind;
 
 class TreeBuilder : public YAML::EventHandler {
  public:
-  TreeBuilder(const SourceFile& file, const Limits& limits, Diagnostics& diagnostics, std::deque<YamlNode>& nodes)
+  TreeBuilder(const SourceFile& file, const Limits& limits, Diagnostics& diagnostics,
+              std::deque<YamlNode>& nodes)
       : file_(file), limits_(limits), diagnostics_(diagnostics), nodes_(nodes) {}
 
   [[nodiscard]] const YamlNode* root() const { return root_; }
@@ -44,33 +45,39 @@ class TreeBuilder : public YAML::EventHandler {
     finish(node, anchor);
   }
 
-  void OnScalar(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor, const std::string& value) override {
+  void OnScalar(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor,
+                const std::string& value) override {
     YamlNode& node = begin(Kind::scalar, mark);
     node.text = value;
     node.is_quoted = rest(mark).starts_with('"') || rest(mark).starts_with('\'');
     if (node.is_quoted) check_quote(node.location);
     if (tag != "?" && tag != "!" && !tag.starts_with("tag:yaml.org")) {
-      fail(node.location, "YAML reads " + quoted(tag) + " as a tag, which Warren does not use", "write `not` for negation, or put the value in quotes");
+      fail(node.location, "YAML reads " + quoted(tag) + " as a tag, which Warren does not use",
+           "write `not` for negation, or put the value in quotes");
     }
     const std::size_t skip = node.is_quoted ? 1 : 0;
     const bool is_verbatim = rest(mark).substr(skip).starts_with(value);
     // A length that differs from the text's says that places inside it cannot be worked out.
-    node.location = is_verbatim ? Location(&file_, node.location.offset + skip, value.size()) : at(mark, value.size() == 1 ? 2 : 1);
+    node.location = is_verbatim ? Location(&file_, node.location.offset + skip, value.size())
+                                : at(mark, value.size() == 1 ? 2 : 1);
     finish(node, anchor);
   }
 
   void OnAlias(const YAML::Mark& mark, YAML::anchor_t anchor) override {
     const auto found = anchors_.find(anchor);
     if (found == anchors_.end()) {
-      fail(at(mark, 1), "this alias is inside the value that it stands for", "move it out of its anchor");
+      fail(at(mark, 1), "this alias is inside the value that it stands for",
+           "move it out of its anchor");
     }
     attach(*found->second, at(mark, 1));
   }
 
-  void OnSequenceStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor, YAML::EmitterStyle::value style) override {
+  void OnSequenceStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
+                       YAML::EmitterStyle::value style) override {
     open(Kind::list, mark, anchor, style);
   }
-  void OnMapStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor, YAML::EmitterStyle::value style) override {
+  void OnMapStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
+                  YAML::EmitterStyle::value style) override {
     open(Kind::map, mark, anchor, style);
   }
   void OnSequenceEnd() override { close(); }
@@ -85,18 +92,21 @@ class TreeBuilder : public YAML::EventHandler {
   };
 
   [[nodiscard]] Location at(const YAML::Mark& mark, std::size_t length) const {
-    return {&file_, std::min(static_cast<std::size_t>(std::max(mark.pos, 0)), file_.text().size()), length};
+    return {&file_, std::min(static_cast<std::size_t>(std::max(mark.pos, 0)), file_.text().size()),
+            length};
   }
   [[nodiscard]] std::string_view rest(const YAML::Mark& mark) const {
     return std::string_view(file_.text()).substr(at(mark, 0).offset);
   }
   [[nodiscard]] bool expects_key() const {
-    return !open_.empty() && open_.back().node->is(Kind::map) && open_.back().children.size() % 2 == 0;
+    return !open_.empty() && open_.back().node->is(Kind::map) &&
+           open_.back().children.size() % 2 == 0;
   }
 
   YamlNode& begin(Kind kind, const YAML::Mark& mark) {
     if (root_ != nullptr && kind != Kind::null) {
-      fail(document_, "a second YAML document starts here", "a file holds one model; remove the `---`, or move the rest to another file");
+      fail(document_, "a second YAML document starts here",
+           "a file holds one model; remove the `---`, or move the rest to another file");
     }
     YamlNode& node = nodes_.emplace_back();
     node.kind = kind;
@@ -120,16 +130,22 @@ class TreeBuilder : public YAML::EventHandler {
     parent.depth = std::max(parent.depth, node.depth + 1);
     if (parent.depth > Limits::nesting) refuse_depth(location);
     if (parent.size > limits_.yaml_values()) {
-      fail(location, "with its aliases written out, this file is over the limit of " + format_brief(limits_.yaml_values()) + " values", Limits::advice);
+      fail(location,
+           "with its aliases written out, this file is over the limit of " +
+               format_brief(limits_.yaml_values()) + " values",
+           Limits::advice);
     }
     open_.back().children.push_back(&node);
   }
 
   [[noreturn]] static void refuse_depth(Location location) {
-    fail(location, "this is nested past the limit of " + std::to_string(Limits::nesting) + " levels", "check the brackets and the indentation");
+    fail(location,
+         "this is nested past the limit of " + std::to_string(Limits::nesting) + " levels",
+         "check the brackets and the indentation");
   }
 
-  void open(Kind kind, const YAML::Mark& mark, YAML::anchor_t anchor, YAML::EmitterStyle::value style) {
+  void open(Kind kind, const YAML::Mark& mark, YAML::anchor_t anchor,
+            YAML::EmitterStyle::value style) {
     if (open_.size() >= Limits::nesting) refuse_depth(at(mark, 1));
     open_.push_back({&begin(kind, mark), anchor, style == YAML::EmitterStyle::Flow, {}});
   }
@@ -138,7 +154,8 @@ class TreeBuilder : public YAML::EventHandler {
     const Collection collection = std::move(open_.back());
     open_.pop_back();
     YamlNode& node = *collection.node;
-    const bool is_whole = !collection.is_flow || diagnostics_.attempt([&] { check_commas(node, collection.children); });
+    const bool is_whole = !collection.is_flow ||
+                          diagnostics_.attempt([&] { check_commas(node, collection.children); });
     if (!is_whole) {
       has_cut_values_ = true;
     } else if (node.is(Kind::list)) {
@@ -156,11 +173,13 @@ class TreeBuilder : public YAML::EventHandler {
       const YamlNode& key = *children[i];
       const YamlNode& value = *children[i + 1];
       if (!key.is(Kind::scalar)) {
-        fail(key.location, "expected a name before the colon", "put a key that starts with a bracket in quotes");
+        fail(key.location, "expected a name before the colon",
+             "put a key that starts with a bracket in quotes");
       }
       const auto [first, is_new] = keys.emplace(key.text, &key);
       if (!is_new) {
-        Diagnostic error = error_at(key.location, "the key " + quoted(key.text) + " is repeated", "remove one of the two, or merge them");
+        Diagnostic error = error_at(key.location, "the key " + quoted(key.text) + " is repeated",
+                                    "remove one of the two, or merge them");
         error.notes.push_back(note_at(first->second->location, "first given here"));
         diagnostics_.add(std::move(error));
       } else if (key.text == "<<" && !key.is_quoted) {
@@ -170,7 +189,9 @@ class TreeBuilder : public YAML::EventHandler {
       }
     }
     for (const YamlNode* source : merges) {
-      if (!source->is(Kind::map)) fail(keys["<<"]->location, "`<<` merges a map, or a list of maps", "write `<<: *name`, where `&name` marks a map");
+      if (!source->is(Kind::map))
+        fail(keys["<<"]->location, "`<<` merges a map, or a list of maps",
+             "write `<<: *name`, where `&name` marks a map");
       for (const YamlNode::Entry& entry : source->entries) {
         if (keys.emplace(entry.key->text, entry.key).second) map.entries.push_back(entry);
       }
@@ -207,7 +228,8 @@ YamlDocument::YamlDocument(const SourceFile& file, const Limits& limits, Diagnos
     constexpr int most_documents = 8;
     int documents = 0;
     while (parser.HandleNextDocument(builder)) {
-      if (++documents == most_documents) explain_syntax_error(file, file.text().size(), "there is text that belongs to no key");
+      if (++documents == most_documents)
+        explain_syntax_error(file, file.text().size(), "there is text that belongs to no key");
     }
   } catch (const YAML::Exception& error) {
     explain_syntax_error(file, static_cast<std::size_t>(std::max(error.mark.pos, 0)), error.msg);

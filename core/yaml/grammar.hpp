@@ -11,9 +11,26 @@ constexpr int format_version = 1;
 
 /// What a key holds.
 enum class Form : std::uint8_t {
-  text, flag, whole_number, expression, names, solver,
-  parameters, variables, ports, components, tables, types, connectors,
-  connections, equations, assertions, events, actions, rows, simulation
+  text,
+  flag,
+  whole_number,
+  expression,
+  names,
+  solver,
+  parameters,
+  variables,
+  ports,
+  components,
+  tables,
+  types,
+  connectors,
+  connections,
+  equations,
+  assertions,
+  events,
+  actions,
+  rows,
+  simulation
 };
 
 struct Field {

@@ -99,18 +99,26 @@ class Loader {
 };
 
 ModelFile::ModelFile(Loader& loader, const SourceFile& source)
-    : loader_(loader), source_(source), document_(source, loader.limits, loader.diagnostics), type_(loader.model.types.emplace_back()) {
+    : loader_(loader),
+      source_(source),
+      document_(source, loader.limits, loader.diagnostics),
+      type_(loader.model.types.emplace_back()) {
   const YamlNode& root = document_.root();
   type_.name = fs::path(source.path()).filename().string();
   type_.location = {&source, 0, 1};
   if (document_.has_cut_values()) loader.is_readable = false;
-  if (root.is(YamlNode::Kind::null)) fail(type_.location, "this file is empty", "a model starts with `components:` or `equations:`");
+  if (root.is(YamlNode::Kind::null))
+    fail(type_.location, "this file is empty", "a model starts with `components:` or `equations:`");
   expect_map(root, "a model file", "components: ...");
-  if (const YamlNode* version = root.find("version"); version != nullptr && read_whole_number(*version) > grammar::format_version) {
-    fail(version->location, "this file is in format version " + version->text + ", but this Warren reads up to version " + std::to_string(grammar::format_version),
+  if (const YamlNode* version = root.find("version");
+      version != nullptr && read_whole_number(*version) > grammar::format_version) {
+    fail(version->location,
+         "this file is in format version " + version->text +
+             ", but this Warren reads up to version " + std::to_string(grammar::format_version),
          "install a newer Warren");
   }
-  if (!check_keys(root, grammar::file(), "a model file", loader.diagnostics)) loader.is_readable = false;
+  if (!check_keys(root, grammar::file(), "a model file", loader.diagnostics))
+    loader.is_readable = false;
   declare_definitions();
 }
 
@@ -128,7 +136,9 @@ void ModelFile::declare_definitions() {
     expect_map(*connectors, "`connectors`", "Pin: {across: [v], flow: [i]}");
     for (const YamlNode::Entry& entry : connectors->entries) {
       std::shared_ptr<const Connector>& connector = connectors_[entry.key->text];
-      loader_.require([&] { connector = std::make_shared<Connector>(read_connector(entry, loader_.diagnostics)); });
+      loader_.require([&] {
+        connector = std::make_shared<Connector>(read_connector(entry, loader_.diagnostics));
+      });
     }
   }
 }
@@ -139,7 +149,8 @@ std::vector<ModelFile*> ModelFile::named_files() {
     const YamlNode* list = document_.root().find(key);
     if (list == nullptr) continue;
     for (const YamlNode* name : read_list(*list)) {
-      if (key == "import" || is_model_path(read_text(*name))) files.push_back(&loader_.open(path_to(*name), name->location));
+      if (key == "import" || is_model_path(read_text(*name)))
+        files.push_back(&loader_.open(path_to(*name), name->location));
     }
   }
   return files;
@@ -152,7 +163,10 @@ const std::vector<const ModelFile*>& ModelFile::visible_files() {
   const auto visit = [&](const auto& recurse, ModelFile& file, std::size_t depth) -> void {
     if (std::ranges::count(seen, &file) > 0) return;
     if (depth > Limits::nesting) {
-      fail(file.type_.location, "files extend or import one another past the limit of " + std::to_string(Limits::nesting), "merge some of them");
+      fail(
+          file.type_.location,
+          "files extend or import one another past the limit of " + std::to_string(Limits::nesting),
+          "merge some of them");
     }
     seen.push_back(&file);
     for (ModelFile* other : file.named_files()) recurse(recurse, *other, depth + 1);
@@ -170,13 +184,17 @@ void ModelFile::read() {
     const YamlNode& node = *definition.second;
     loader_.require([&] {
       expect_map(node, "a type", "{extends: SinkOrSource, equations: [decline = 50]}");
-      if (!check_keys(node, grammar::type(), "a type", loader_.diagnostics)) loader_.is_readable = false;
+      if (!check_keys(node, grammar::type(), "a type", loader_.diagnostics))
+        loader_.is_readable = false;
       read_type(type, node);
     });
     for (const ModelFile* other : visible_) {
       if (other == this || !other->types_.contains(name)) continue;
-      loader_.diagnostics.add(warning_at(type.location, quoted(name) + " hides the type of that name in " + other->type_.name + ", whose own components keep the old one",
-                                         "to change an inherited component, restate it with a `type` of another name"));
+      loader_.diagnostics.add(
+          warning_at(type.location,
+                     quoted(name) + " hides the type of that name in " + other->type_.name +
+                         ", whose own components keep the old one",
+                     "to change an inherited component, restate it with a `type` of another name"));
     }
   }
   read_type(type_, document_.root());
@@ -187,7 +205,8 @@ void ModelFile::read() {
 
 void ModelFile::read_type(Type& type, const YamlNode& node) {
   const YamlNode* description = node.find("description");
-  if (description != nullptr && !description->is(YamlNode::Kind::null)) type.description = trim(read_text(*description));
+  if (description != nullptr && !description->is(YamlNode::Kind::null))
+    type.description = trim(read_text(*description));
   if (const YamlNode* partial = node.find("partial")) type.partial = read_flag(*partial);
   if (const YamlNode* bases = node.find("extends")) {
     for (const YamlNode* base : read_list(*bases)) type.bases.push_back(type_named(*base));
@@ -217,7 +236,9 @@ TypeName ModelFile::type_named(const YamlNode& name) {
     }
     const std::string near = nearest(result.name, known);
     fail(name.location, "there is no type " + quoted(result.name),
-         near.empty() ? "`warren components` lists the library; a file's name ends in .yaml, and a C++ component needs `--plugin`" : "did you mean " + quoted(near) + "?");
+         near.empty() ? "`warren components` lists the library; a file's name ends in .yaml, and a "
+                        "C++ component needs `--plugin`"
+                      : "did you mean " + quoted(near) + "?");
   });
   return result;
 }
@@ -225,12 +246,16 @@ TypeName ModelFile::type_named(const YamlNode& name) {
 std::shared_ptr<const Connector> ModelFile::connector_named(const YamlNode& name) {
   std::vector<std::string> known;
   for (const ModelFile* file : visible_) {
-    if (const auto found = file->connectors_.find(read_text(name)); found != file->connectors_.end()) return found->second;
+    if (const auto found = file->connectors_.find(read_text(name));
+        found != file->connectors_.end())
+      return found->second;
     for (const auto& definition : file->connectors_) known.push_back(definition.first);
   }
   if (auto connector = loader_.model.catalogue->find_connector(name.text)) return connector;
-  for (const auto& connector : loader_.model.catalogue->connectors) known.push_back(connector->name.text());
-  fail(name.location, "there is no connector " + quoted(name.text), suggest(name.text, known, "connectors"));
+  for (const auto& connector : loader_.model.catalogue->connectors)
+    known.push_back(connector->name.text());
+  fail(name.location, "there is no connector " + quoted(name.text),
+       suggest(name.text, known, "connectors"));
 }
 
 std::string ModelFile::path_to(const YamlNode& path) const {
@@ -244,13 +269,17 @@ std::string ModelFile::path_to(const YamlNode& path) const {
 
 }  // namespace
 
-std::shared_ptr<ModelSource> load_model(const std::string& path, const std::optional<std::string>& text,
-                                        std::shared_ptr<const Catalogue> catalogue, const Limits& limits) {
+std::shared_ptr<ModelSource> load_model(const std::string& path,
+                                        const std::optional<std::string>& text,
+                                        std::shared_ptr<const Catalogue> catalogue,
+                                        const Limits& limits) {
   auto model = std::make_shared<ModelSource>();
   model->catalogue = std::move(catalogue);
   Loader loader(*model, limits);
   loader.require([&] {
-    const ModelFile& top = text ? loader.add(model->sources.add(path, decode_text(*text, path), true)) : loader.open(path, {});
+    const ModelFile& top =
+        text ? loader.add(model->sources.add(path, decode_text(*text, path), true))
+             : loader.open(path, {});
     model->top = &top.type();
   });
   loader.read_all();

@@ -24,7 +24,9 @@ struct ModelSource {
 };
 
 /// Reads the file at `path`, or takes `text` for its contents.
-std::shared_ptr<ModelSource> load_model(const std::string& path, const std::optional<std::string>& text,
-                                        std::shared_ptr<const Catalogue> catalogue, const Limits& limits);
+std::shared_ptr<ModelSource> load_model(const std::string& path,
+                                        const std::optional<std::string>& text,
+                                        std::shared_ptr<const Catalogue> catalogue,
+                                        const Limits& limits);
 
 }  // namespace warren

@@ -12,7 +12,8 @@
 namespace warren {
 
 /// Reports each key of `map` that is not among `fields`. Returns whether there was none.
-bool check_keys(const YamlNode& map, grammar::Fields fields, std::string_view owner, Diagnostics& diagnostics);
+bool check_keys(const YamlNode& map, grammar::Fields fields, std::string_view owner,
+                Diagnostics& diagnostics);
 /// Fails unless `node` is a map or is empty.
 void expect_map(const YamlNode& node, std::string_view what, std::string_view example);
 

@@ -35,17 +35,22 @@ std::size_t intended_end(std::string_view text, std::size_t start) {
   return i;
 }
 
-[[noreturn]] void ask_for_quotes(const SourceFile& file, std::size_t start, std::size_t end, const std::string& problem) {
+[[noreturn]] void ask_for_quotes(const SourceFile& file, std::size_t start, std::size_t end,
+                                 const std::string& problem) {
   const std::string value(trim(std::string_view(file.text()).substr(start, end - start)));
   const char mark = value.find('"') == none ? '"' : '\'';
   fail({&file, start, value.size()}, problem, "put it in quotes: " + (mark + value + mark));
 }
 
-bool is_digits(std::string_view text) { return !text.empty() && std::all_of(text.begin(), text.end(), is_digit); }
+bool is_digits(std::string_view text) {
+  return !text.empty() && std::all_of(text.begin(), text.end(), is_digit);
+}
 
 bool is_plain(const YamlNode& node) { return node.is(YamlNode::Kind::scalar) && !node.is_quoted; }
 
-std::size_t end_of(const YamlNode& node) { return std::size_t{node.location.offset} + node.location.length; }
+std::size_t end_of(const YamlNode& node) {
+  return std::size_t{node.location.offset} + node.location.length;
+}
 
 /// A key with no colon after it is the tail of the value before.
 void check_stray_key(const YamlNode& previous, const YamlNode& key) {
@@ -53,16 +58,19 @@ void check_stray_key(const YamlNode& previous, const YamlNode& key) {
   const std::size_t after = file.text().find_first_not_of(' ', end_of(key));
   if (!is_plain(key) || (after != none && file.text()[after] == ':')) return;
   if (const std::size_t colon = key.text.find(':'); colon != none) {
-    fail(key.location, "YAML needs a space after the colon", "write " + quoted(key.text.substr(0, colon + 1) + " " + key.text.substr(colon + 1)));
+    fail(key.location, "YAML needs a space after the colon",
+         "write " + quoted(key.text.substr(0, colon + 1) + " " + key.text.substr(colon + 1)));
   }
   if (!is_plain(previous) || previous.location.offset > key.location.offset) return;
   const std::size_t start = previous.location.offset;
   if (!previous.text.empty() && is_digit(previous.text.back()) && is_digit(key.text.front())) {
     const Location whole(&file, start, end_of(key) - start);
     fail(whole, "inside braces a comma ends the value, so this would be read as " + previous.text,
-         "write " + previous.text + key.text + " with no thousands separator, or " + previous.text + "." + key.text + " with a decimal point");
+         "write " + previous.text + key.text + " with no thousands separator, or " + previous.text +
+             "." + key.text + " with a decimal point");
   }
-  if (!is_name(key.text)) ask_for_quotes(file, start, end_of(key), "inside braces a comma ends the value");
+  if (!is_name(key.text))
+    ask_for_quotes(file, start, end_of(key), "inside braces a comma ends the value");
 }
 
 /// Follows quotes and brackets through the lines before an error, to find what set it off.
@@ -75,7 +83,8 @@ class CauseFinder {
     for (std::size_t i = 0; i < end; ++i) i = step(i);
     if (!brackets_.empty()) {
       const bool is_brace = text_[brackets_.back()] == '{';
-      fail({&file_, brackets_.back(), 1}, std::string("this ") + (is_brace ? "brace" : "bracket") + " is never closed",
+      fail({&file_, brackets_.back(), 1},
+           std::string("this ") + (is_brace ? "brace" : "bracket") + " is never closed",
            is_brace ? "add the `}`" : "add the `]`");
     }
   }
@@ -85,7 +94,8 @@ class CauseFinder {
   std::size_t step(std::size_t i) {
     const char c = text_[i];
     const bool before_space = i + 1 == text_.size() || text_[i + 1] == ' ' || text_[i + 1] == '\n';
-    if (c == '#' && (i == 0 || text_[i - 1] == ' ' || text_[i - 1] == '\n')) return std::min(text_.find('\n', i), text_.size()) - 1;
+    if (c == '#' && (i == 0 || text_[i - 1] == ' ' || text_[i - 1] == '\n'))
+      return std::min(text_.find('\n', i), text_.size()) - 1;
     if (c == '\n' || (c == ':' && before_space) || (c == ',' && !brackets_.empty())) {
       plain_ = none;
     } else if (!brackets_.empty() && (c == ']' || c == '}')) {
@@ -94,11 +104,13 @@ class CauseFinder {
       plain_ = none;
     } else if (plain_ != none) {
       if (c == '[' && !brackets_.empty()) {
-        ask_for_quotes(file_, plain_, intended_end(text_, plain_), "inside braces or brackets, YAML takes `[` for the start of a list");
+        ask_for_quotes(file_, plain_, intended_end(text_, plain_),
+                       "inside braces or brackets, YAML takes `[` for the start of a list");
       }
     } else if (c == '"' || c == '\'') {
       const std::size_t close = closing_quote(text_, i);
-      if (close == none || close > text_.find('\n', i)) fail({&file_, i, 1}, "this quote is not closed on its line", "add the closing quote");
+      if (close == none || close > text_.find('\n', i))
+        fail({&file_, i, 1}, "this quote is not closed on its line", "add the closing quote");
       return close;
     } else if (c == '[' || c == '{') {
       brackets_.push_back(i);
@@ -125,7 +137,8 @@ void check_indentation(const SourceFile& file) {
     const std::string_view line = file.line_text(number);
     const std::size_t content = line.find_first_not_of(" \t");
     if (content != none && line[content] != '#' && line.find('\t') < content) {
-      fail({&file, tab, 1}, "YAML does not allow tabs for indentation", "replace the tabs with spaces");
+      fail({&file, tab, 1}, "YAML does not allow tabs for indentation",
+           "replace the tabs with spaces");
     }
     tab = file.line_start(number) + line.size();
   }
@@ -143,18 +156,25 @@ void check_commas(const YamlNode& collection, const std::vector<const YamlNode*>
   for (std::size_t i = 0; i < children.size(); ++i) {
     const YamlNode& child = *children[i];
     const YamlNode& previous = i > 0 ? *children[i - 1] : nothing;
-    if (is_plain(child) && i + 1 < children.size() && std::ranges::count(child.text, '(') > std::ranges::count(child.text, ')')) {
+    if (is_plain(child) && i + 1 < children.size() &&
+        std::ranges::count(child.text, '(') > std::ranges::count(child.text, ')')) {
       const std::size_t end = intended_end(file.text(), child.location.offset);
-      if (end > end_of(child) && file.text()[end - 1] != ',' && std::string_view(file.text()).substr(end_of(child), end - end_of(child)).find(')') != none) {
-        ask_for_quotes(file, child.location.offset, end, "inside braces or brackets, a comma ends the value");
+      if (end > end_of(child) && file.text()[end - 1] != ',' &&
+          std::string_view(file.text()).substr(end_of(child), end - end_of(child)).find(')') !=
+              none) {
+        ask_for_quotes(file, child.location.offset, end,
+                       "inside braces or brackets, a comma ends the value");
       }
     }
     if (collection.is(YamlNode::Kind::map)) {
-      if (i % 2 == 0 && i + 1 < children.size() && children[i + 1]->is(YamlNode::Kind::null)) check_stray_key(previous, child);
-    } else if (is_plain(child) && is_plain(previous) && is_digits(child.text) && is_digits(previous.text) && child.text.size() == 3 &&
-               child.text[0] == '0' && end_of(previous) + 1 == child.location.offset) {
+      if (i % 2 == 0 && i + 1 < children.size() && children[i + 1]->is(YamlNode::Kind::null))
+        check_stray_key(previous, child);
+    } else if (is_plain(child) && is_plain(previous) && is_digits(child.text) &&
+               is_digits(previous.text) && child.text.size() == 3 && child.text[0] == '0' &&
+               end_of(previous) + 1 == child.location.offset) {
       fail(previous.location, "this could be one number or two",
-           "write " + previous.text + child.text + " with no thousands separator, or put a space after the comma");
+           "write " + previous.text + child.text +
+               " with no thousands separator, or put a space after the comma");
     }
   }
 }
@@ -165,15 +185,20 @@ void explain_syntax_error(const SourceFile& file, std::size_t offset, const std:
   const Location here(&file, offset, 1);
   if (reason == "illegal map value") {
     fail(here, "YAML cannot have a colon here",
-         "line this key up with its neighbours, check that the line above has its `: `, or put text that holds `: ` in quotes");
+         "line this key up with its neighbours, check that the line above has its `: `, or put "
+         "text that holds `: ` in quotes");
   }
   if (reason.find("anchor") != none || reason.find("alias") != none) {
-    fail(here, "YAML takes `*` for an alias, and no `&anchor` above has this name", "put a pattern that starts with `*` in quotes");
+    fail(here, "YAML takes `*` for an alias, and no `&anchor` above has this name",
+         "put a pattern that starts with `*` in quotes");
   }
   if (reason.find("escape") != none || reason.find("hex") != none) {
-    fail(here, "inside double quotes, YAML takes `\\` for an escape", "use `/` in a path, or single quotes");
+    fail(here, "inside double quotes, YAML takes `\\` for an escape",
+         "use `/` in a path, or single quotes");
   }
-  fail(here, "this is not valid YAML: " + reason, "check that the line is indented like its neighbours, and that a space follows each colon and dash");
+  fail(here, "this is not valid YAML: " + reason,
+       "check that the line is indented like its neighbours, and that a space follows each colon "
+       "and dash");
 }
 
 }  // namespace warren

@@ -16,6 +16,7 @@ void check_quote(Location opening);
 /// Refuses values in braces or brackets that a comma has cut in two.
 void check_commas(const YamlNode& collection, const std::vector<const YamlNode*>& children);
 /// Throws the likeliest cause of an error that the parser met at `offset`.
-[[noreturn]] void explain_syntax_error(const SourceFile& file, std::size_t offset, const std::string& reason);
+[[noreturn]] void explain_syntax_error(const SourceFile& file, std::size_t offset,
+                                       const std::string& reason);
 
 }  // namespace warren

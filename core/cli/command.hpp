@@ -1,0 +1,58 @@
+// What a command declares, and what it is given. Help, the man page and completion follow from it.
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace warren::cli {
+
+struct Option {
+  std::string name;   ///< As `--stats`.
+  std::string value;  ///< As `FILE.json`; empty for a flag.
+  std::string help;
+  bool repeats = false;
+};
+
+class Arguments {
+ public:
+  std::string operand;
+  std::map<std::string, std::vector<std::string>> given;
+
+  [[nodiscard]] bool has(const std::string& option) const { return given.contains(option); }
+  [[nodiscard]] std::vector<std::string> all(const std::string& option) const { return has(option) ? given.at(option) : std::vector<std::string>(); }
+  [[nodiscard]] std::string text(const std::string& option, const std::string& fallback = "") const { return has(option) ? given.at(option).back() : fallback; }
+  // These fail with a usage error if the value is not of that kind.
+  /// A number or an ISO date.
+  [[nodiscard]] std::optional<double> number(const std::string& option) const;
+  [[nodiscard]] std::optional<std::size_t> count(const std::string& option, std::size_t least, std::size_t most) const;
+  [[nodiscard]] std::string choice(const std::string& option, const std::vector<std::string>& choices) const;
+  [[nodiscard]] std::vector<std::string> required(const std::string& option, const std::string& example) const;
+};
+
+/// A number or an ISO date that is part of an option's value.
+double number_in(const std::string& option, const std::string& text);
+
+struct Command {
+  std::string name;
+  std::string operand;  ///< `MODEL`, `[NAME]`, or empty.
+  std::string summary;
+  std::string example;
+  std::vector<Option> options;
+  void (*run)(const Arguments&);
+};
+
+/// In the order of the manual.
+std::vector<Command> all_commands();
+
+Command run_command();
+Command check_command();
+Command flatten_command();
+Command components_command();
+Command schema_command();
+
+/// Reads the command line. Returns nothing if it only asked for help, which has been printed.
+std::optional<std::pair<Command, Arguments>> parse_command_line(const std::vector<std::string>& words);
+
+}  // namespace warren::cli

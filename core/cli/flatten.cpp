@@ -1,0 +1,31 @@
+// warren flatten
+
+#include "cli/model_options.hpp"
+#include "cli/output_file.hpp"
+#include "cli/terminal.hpp"
+#include "render/listing.hpp"
+
+namespace warren::cli {
+namespace {
+
+void flatten(const Arguments& arguments) {
+  const Setup setup = setup_for(arguments);
+  const auto write = [&](const FlatModel& model, const std::vector<Section>& sections) {
+    print(model.context->diagnostics.warnings());
+    write_result(arguments.text("-o"), listing_text(sections), inputs_of(arguments, setup, model));
+  };
+  if (arguments.has("--reduced")) {
+    const CompiledModel& model = keep_until_exit(setup.compile());
+    return write(model.flat, reduced_listing(model));
+  }
+  const FlatModel model = setup.flatten_in_full();
+  write(model, full_listing(model));
+}
+
+}  // namespace
+
+Command flatten_command() {
+  return {"flatten", "MODEL", "Print a model's equations, each with its origin", "warren flatten classic.yaml --reduced", with_model_options({{"--reduced", "", "Show what the solver gets"}}), flatten};
+}
+
+}  // namespace warren::cli

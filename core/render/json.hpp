@@ -1,0 +1,23 @@
+// JSON whose keys stay in the order written.
+#pragma once
+
+#include <nlohmann/json.hpp>
+#include <span>
+#include <string>
+#include <vector>
+
+namespace warren {
+
+using Json = nlohmann::ordered_json;
+
+inline std::string json_text(const Json& json, int indent = 2) { return json.dump(indent, ' ', false, Json::error_handler_t::replace) + "\n"; }
+
+/// The names are distinct. Setting them one by one would search all the earlier ones each time.
+inline Json named_numbers(const std::vector<std::string>& names, std::span<const double> numbers) {
+  Json::object_t object;
+  object.reserve(names.size());
+  for (std::size_t i = 0; i < names.size(); ++i) object.emplace_back(names[i], numbers[i]);
+  return object;
+}
+
+}  // namespace warren

@@ -1,0 +1,63 @@
+// Holds the values of a run's switches, and tells the stepper when one is about to be wrong.
+#pragma once
+
+#include <vector>
+
+#include "kernel/evaluation.hpp"
+#include "solve/run_state.hpp"
+#include "solve/stepper.hpp"
+
+namespace warren {
+
+class Switchboard final : public Margins {
+ public:
+  Switchboard(RunState& state, double span);
+
+  /// Gives each switch the value that its indicator calls for. Returns whether any changed.
+  /// With `stops_at_zero`, a sign that has flipped is made zero, so that an equality can be seen.
+  bool update(bool stops_at_zero);
+  /// Gives each switch that is on its boundary the value that it has just afterwards.
+  bool look_ahead();
+  [[nodiscard]] bool has_stopped_at_zero() const { return has_stopped_at_zero_; }
+  /// The indicator of the first switch that is due to change: a function, or null, and its output.
+  std::pair<const Function*, std::size_t> first_due();
+
+  /// Call when the instant is over.
+  void resume();
+  /// Call after each step. Returns the longest step over which the indicators can be foreseen.
+  double follow(double time, std::span<const double> unknowns);
+
+  [[nodiscard]] std::size_t count() const override { return variant_.state_switches.size(); }
+  void measure(double time, std::span<const double> unknowns, std::span<double> margins) override;
+
+ private:
+  struct Trace {
+    double previous = 0;
+    double slope = 0;
+    Interval seen;
+    /// It was exactly on its boundary at the last instant, and has not been seen to leave.
+    bool is_resting = false;
+  };
+  struct Chatter {
+    double last_time = -HUGE_VAL;
+    int quick_changes = 0;
+  };
+
+  [[nodiscard]] double margin(const Switch& which, double indicator) const;
+  bool set(const Switch& which, Chatter& chatter, double value);
+  double called_for(const Switch& which, double indicator, bool stops_at_zero);
+
+  RunState& state_;
+  const Variant& variant_;
+  const Algebra& algebra_;
+  double span_;
+  Evaluation of_states_;
+  Evaluation of_time_;
+  std::vector<Trace> traces_;
+  std::vector<Chatter> chatter_;  ///< For the state switches, and then the timed ones.
+  bool has_stopped_at_zero_ = false;
+  double previous_time_ = 0;
+  int steps_ = 0;
+};
+
+}  // namespace warren

@@ -1,0 +1,24 @@
+// Elapsed time, for statistics and progress.
+#pragma once
+
+#include <chrono>
+#include <utility>
+
+namespace warren {
+
+class Stopwatch {
+ public:
+  [[nodiscard]] double seconds() const { return std::chrono::duration<double>(Clock::now() - start_).count(); }
+  /// The seconds so far. It then starts again.
+  double lap() {
+    const double elapsed = seconds();
+    start_ = Clock::now();
+    return elapsed;
+  }
+
+ private:
+  using Clock = std::chrono::steady_clock;
+  Clock::time_point start_ = Clock::now();
+};
+
+}  // namespace warren
