@@ -2,6 +2,10 @@ cmake_minimum_required(VERSION 3.25)
 project(warren VERSION 1.0.0 LANGUAGES C CXX
         DESCRIPTION "Acausal modelling of ecosystems")
 
+option(WARREN_CERES "Fit models to data, with Ceres Solver" ON)
+option(WARREN_MPI "Share sweeps among machines, with MPI" ON)
+option(WARREN_SERVER "Serve the live page, with cpp-httplib" ON)
+option(WARREN_GRAPHVIZ "Lay out diagrams, with Graphviz's dot program" ON)
 option(WARREN_TESTS "Build the tests" OFF)
 option(WARREN_WARNINGS_AS_ERRORS "Treat compiler warnings as errors" OFF)
 option(WARREN_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)

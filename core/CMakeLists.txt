@@ -1,6 +1,7 @@
 find_package(Boost 1.74 REQUIRED)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(Threads REQUIRED)
+find_path(WARREN_SPECTRA_INCLUDE Spectra/GenEigsSolver.h REQUIRED)
 find_path(WARREN_KLU_INCLUDE klu.h PATH_SUFFIXES suitesparse REQUIRED)
 
 # Loading a shared library takes longer than a small simulation, so the program takes archives
@@ -23,14 +24,30 @@ target_include_directories(warren_plugin INTERFACE
   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 
 set(patterns ${PROJECT_SOURCE_DIR}/components/*.cpp)
-foreach(folder support expression model yaml flatten structure kernel solve analysis render warren)
+foreach(folder support expression model yaml flatten structure kernel solve analysis render picture page api)
   list(APPEND patterns ${folder}/*.cpp)
 endforeach()
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${patterns})
 add_library(warren_objects OBJECT ${sources})
 target_link_libraries(warren_objects PUBLIC warren_plugin Threads::Threads ${CMAKE_DL_LIBS}
                                      PRIVATE Boost::headers Eigen3::Eigen)
-target_include_directories(warren_objects SYSTEM PRIVATE ${WARREN_KLU_INCLUDE})
+target_include_directories(warren_objects SYSTEM PRIVATE ${WARREN_KLU_INCLUDE}
+                                                         ${WARREN_SPECTRA_INCLUDE})
+
+foreach(asset page.html controls.html page.css plots.js explore.js)
+  string(REPLACE . _ name ${asset})
+  file(READ page/assets/${asset} ${name})
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS page/assets/${asset})
+endforeach()
+configure_file(page/assets/assets.hpp.in generated/page/assets.hpp @ONLY)
+target_include_directories(warren_objects PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
+set_source_files_properties(picture/graphviz.cpp PROPERTIES SKIP_PRECOMPILE_HEADERS ON
+  COMPILE_DEFINITIONS WARREN_USES_GRAPHVIZ=$<BOOL:${WARREN_GRAPHVIZ}>)
+
+file(RELATIVE_PATH modules_from_program ${CMAKE_INSTALL_FULL_BINDIR}
+     ${CMAKE_INSTALL_FULL_LIBDIR}/warren)
+set_source_files_properties(support/module.cpp PROPERTIES SKIP_PRECOMPILE_HEADERS ON
+  COMPILE_DEFINITIONS WARREN_MODULES_FROM_PROGRAM="${modules_from_program}")
 target_precompile_headers(warren_objects PRIVATE
   <algorithm> <array> <atomic> <cmath> <deque> <functional> <map> <memory> <mutex> <numeric>
   <optional> <set> <span> <stdexcept> <string> <unordered_map> <variant> <vector>)
@@ -40,7 +57,8 @@ add_library(warren::warren ALIAS warren)
 target_link_libraries(warren PUBLIC warren_plugin
                              PRIVATE $<BUILD_INTERFACE:warren_objects> ${shared_dependencies})
 set_target_properties(warren PROPERTIES VERSION ${PROJECT_VERSION}
-                                        SOVERSION ${PROJECT_VERSION_MAJOR})
+                                        SOVERSION ${PROJECT_VERSION_MAJOR}
+                                        LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 file(GLOB commands CONFIGURE_DEPENDS cli/*.cpp)
 add_library(warren_commands OBJECT ${commands})
@@ -51,3 +69,29 @@ add_executable(warren::program ALIAS warren_program)
 target_link_libraries(warren_program PRIVATE warren_commands warren_objects ${static_dependencies})
 set_target_properties(warren_program PROPERTIES OUTPUT_NAME warren EXPORT_NAME program
   ENABLE_EXPORTS ON RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+# The optional parts are loaded when they are used, so that they cost a plain run nothing.
+function(warren_module name)
+  add_library(warren_${name} MODULE modules/${name}.cpp)
+  target_link_libraries(warren_${name} PRIVATE warren_plugin ${ARGN})
+  set_target_properties(warren_${name} PROPERTIES PREFIX "" OUTPUT_NAME ${name}
+    LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/modules)
+  add_dependencies(warren warren_${name})
+  add_dependencies(warren_program warren_${name})
+  install(TARGETS warren_${name} DESTINATION ${CMAKE_INSTALL_LIBDIR}/warren)
+endfunction()
+
+if(WARREN_CERES)
+  find_package(Ceres 2.1 REQUIRED)
+  warren_module(ceres Ceres::ceres)
+endif()
+if(WARREN_MPI)
+  set(MPI_CXX_SKIP_MPICXX ON)
+  find_package(MPI REQUIRED COMPONENTS CXX)
+  warren_module(mpi MPI::MPI_CXX)
+endif()
+if(WARREN_SERVER)
+  find_package(PkgConfig REQUIRED)
+  pkg_check_modules(httplib REQUIRED IMPORTED_TARGET cpp-httplib)
+  warren_module(server PkgConfig::httplib)
+endif()

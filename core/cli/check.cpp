@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "cli/model_options.hpp"
-#include "cli/output_file.hpp"
+#include "cli/plot.hpp"
 #include "cli/terminal.hpp"
 #include "render/listing.hpp"
 #include "solve/initialization.hpp"
@@ -18,7 +18,7 @@ void check(const Arguments& arguments) {
   const Setup setup = setup_for(arguments);
   const CompiledModel& model = keep_until_exit(setup.compile());
   if (model.settings().stop) static_cast<void>(OutputGrid(model));
-  const Selection selection(model, Selection::matching(model, model.settings().select));
+  const Selection& selection = model.selection();
   RunState state(model, {});
   initialize(state);
   const std::optional<Diagnostic> stirring = find_stirring(state);
@@ -32,7 +32,9 @@ void check(const Arguments& arguments) {
     if (size > 0 || sections[0].rows.size() < 4) sections[0].rows.push_back({name, std::to_string(size)});
   }
   for (std::size_t k = 0; k < values.size(); ++k) sections[1].rows.push_back({selection.quantities[k].name, format_number(values[k])});
-  write_result(arguments.text("-o"), listing_text(sections), inputs_of(arguments, setup, model.flat));
+  const std::vector<std::string> inputs = inputs_of(arguments, setup, model.flat);
+  write_result(arguments.text("-o"), listing_text(sections), inputs);
+  Plot(arguments, inputs).draw_diagram(model);
 }
 
 }  // namespace

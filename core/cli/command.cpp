@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "solve/setup.hpp"
 #include "support/diagnostics.hpp"
 #include "support/number.hpp"
 #include "support/text.hpp"
@@ -13,6 +14,21 @@ double number_in(const std::string& option, const std::string& text) {
   const std::optional<double> number = looks_like_date(trim(text)) ? parse_date(trim(text)) : parse_number(trim(text));
   if (!number) fail({}, quoted(text) + " in " + quoted(option) + " is not a number", "write it as 0.25 or 1e-3");
   return *number;
+}
+
+std::vector<std::string> split(std::string_view text, char separator) {
+  std::vector<std::string> pieces;
+  for (std::size_t start = 0, end = 0; end != std::string_view::npos; start = end + 1) {
+    end = text.find(separator, start);
+    pieces.emplace_back(trim(text.substr(start, end - start)));
+  }
+  return pieces;
+}
+
+std::pair<std::string, std::vector<std::string>> named_list(const std::string& option, const std::string& text, char separator) {
+  const std::size_t equals = find_equals(text);
+  if (equals == std::string::npos) fail({}, quoted(text) + " in " + quoted(option) + " has no `=` after the name", "`--help` shows the form that it takes");
+  return {std::string(trim(text.substr(0, equals))), split(text.substr(equals + 1), separator)};
 }
 
 std::optional<double> Arguments::number(const std::string& option) const { return has(option) ? std::optional(number_in(option, text(option))) : std::nullopt; }
@@ -37,6 +53,6 @@ std::vector<std::string> Arguments::required(const std::string& option, const st
   return all(option);
 }
 
-std::vector<Command> all_commands() { return {run_command(), check_command(), flatten_command(), components_command(), schema_command()}; }
+std::vector<Command> all_commands() { return {run_command(), check_command(), flatten_command(), components_command(), schema_command(), equilibria_command(), bifurcation_command(), sweep_command(), sensitivity_command(), fit_command(), diagram_command(), phase_command(), report_command(), explore_command(), manual_command()}; }
 
 }  // namespace warren::cli

@@ -13,6 +13,9 @@ struct Option {
   std::string value;  ///< As `FILE.json`; empty for a flag.
   std::string help;
   bool repeats = false;
+  bool takes_many = false;  ///< Several values may follow it.
+
+  [[nodiscard]] std::string full_help() const { return help + (repeats ? "; repeatable" : ""); }
 };
 
 class Arguments {
@@ -34,6 +37,11 @@ class Arguments {
 /// A number or an ISO date that is part of an option's value.
 double number_in(const std::string& option, const std::string& text);
 
+/// Every piece, empty ones too, without the spaces around it.
+std::vector<std::string> split(std::string_view text, char separator);
+/// Reads `NAME=A:B` or the like.
+std::pair<std::string, std::vector<std::string>> named_list(const std::string& option, const std::string& text, char separator);
+
 struct Command {
   std::string name;
   std::string operand;  ///< `MODEL`, `[NAME]`, or empty.
@@ -51,6 +59,17 @@ Command check_command();
 Command flatten_command();
 Command components_command();
 Command schema_command();
+Command equilibria_command();
+Command bifurcation_command();
+Command sweep_command();
+Command sensitivity_command();
+Command fit_command();
+Command diagram_command();
+Command phase_command();
+Command report_command();
+Command explore_command();
+Command manual_command();
+
 
 /// Reads the command line. Returns nothing if it only asked for help, which has been printed.
 std::optional<std::pair<Command, Arguments>> parse_command_line(const std::vector<std::string>& words);

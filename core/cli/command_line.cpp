@@ -22,7 +22,7 @@ std::string overview(const std::vector<Command>& commands) {
 
 std::string help_for(const Command& command) {
   TextRows rows;
-  for (const Option& option : command.options) rows.push_back({option.name + " " + option.value, option.help + (option.repeats ? "; repeatable" : "")});
+  for (const Option& option : command.options) rows.push_back({option.name + " " + option.value, option.full_help()});
   return command.summary + ".\n\nUsage: warren " + command.name + (command.operand.empty() ? "" : " " + command.operand) + " [OPTIONS]\n\nOptions\n" + text_table(rows) + "\nExample\n  " + command.example + "\n";
 }
 
@@ -45,6 +45,7 @@ Arguments parse_options(const Command& command, std::vector<std::string> words) 
   for (const Option& option : command.options) {
     const std::string names = option.name == "-o" ? "-o,--output" : option.name;
     options.push_back(option.value.empty() ? app.add_flag(names)->disable_flag_override() : app.add_option(names)->expected(1)->multi_option_policy(CLI::MultiOptionPolicy::TakeAll));
+    options.back()->allow_extra_args(option.takes_many && !words.empty() && !words[0].starts_with('-'));
   }
   if (!command.operand.empty()) app.add_option("operand", arguments.operand);
   std::ranges::reverse(words);

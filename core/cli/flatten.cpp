@@ -1,7 +1,7 @@
 // warren flatten
 
 #include "cli/model_options.hpp"
-#include "cli/output_file.hpp"
+#include "cli/plot.hpp"
 #include "cli/terminal.hpp"
 #include "render/listing.hpp"
 
@@ -12,7 +12,9 @@ void flatten(const Arguments& arguments) {
   const Setup setup = setup_for(arguments);
   const auto write = [&](const FlatModel& model, const std::vector<Section>& sections) {
     print(model.context->diagnostics.warnings());
-    write_result(arguments.text("-o"), listing_text(sections), inputs_of(arguments, setup, model));
+    const std::vector<std::string> inputs = inputs_of(arguments, setup, model);
+    write_result(arguments.text("-o"), listing_text(sections), inputs);
+    if (Plot plot(arguments, inputs); plot.is_wanted()) plot.draw_diagram(*setup.compile());
   };
   if (arguments.has("--reduced")) {
     const CompiledModel& model = keep_until_exit(setup.compile());

@@ -13,6 +13,10 @@ Option output_option() { return {"-o", "FILE", "Write the result to this file, o
 
 Option plugin_option() { return {"--plugin", "LIBRARY", "Load components written in C++", true}; }
 
+Option json_option() { return {"--json", "", "Write JSON, in place of a table for people"}; }
+
+Option freeze_option() { return {"--at", "TIME", "Freeze a model that depends on time, as it is then"}; }
+
 std::vector<Option> with_model_options(std::vector<Option> own) {
   own.insert(own.end(), {
       output_option(),

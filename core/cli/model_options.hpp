@@ -9,6 +9,8 @@ namespace warren::cli {
 
 Option output_option();
 Option plugin_option();
+Option json_option();
+Option freeze_option();
 /// A command's own options, followed by the shared ones.
 std::vector<Option> with_model_options(std::vector<Option> own);
 

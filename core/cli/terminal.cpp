@@ -50,9 +50,13 @@ void catch_interruptions() {
 
 int interruption() { return caught; }
 
+void stop_if_interrupted() {
+ if (caught != 0) throw Cancelled{};
+}
+
 bool ProgressBar::show(double share) {
   constexpr std::size_t width = 30;
-  if (caught != 0) throw Cancelled{};
+  stop_if_interrupted();
   const double seconds = stopwatch_.seconds();
   if (seconds < next_at_) return false;
   next_at_ = seconds + 0.1;

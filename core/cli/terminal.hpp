@@ -16,6 +16,8 @@ void print_note(const std::string& message, const std::string& help = "");
 void catch_interruptions();
 /// The signal that came; zero if none has.
 int interruption();
+/// Throws Cancelled if one has.
+void stop_if_interrupted();
 
 /// Shows on a terminal, once the work has lasted long enough to need it.
 class ProgressBar {

@@ -1,8 +1,9 @@
 #include "cli/trajectory.hpp"
 
 #include "cli/model_options.hpp"
-#include "cli/output_file.hpp"
+#include "cli/plot.hpp"
 #include "cli/terminal.hpp"
+#include "picture/time_series.hpp"
 #include "render/csv.hpp"
 #include "solve/initialization.hpp"
 #include "solve/simulation.hpp"
@@ -16,12 +17,15 @@ void write_trajectory(const Arguments& arguments, const Setup& setup, RunState& 
   Stopwatch stopwatch;
   const CompiledModel& model = state.model;
   const OutputGrid grid(model);
-  const Selection selection(model, Selection::matching(model, model.settings().select));
+  const Selection& selection = model.selection();
   const std::vector<std::string> inputs = inputs_of(arguments, setup, model.flat);
   OutputFile output(arguments.text("-o"), inputs, OutputFile::Draft::rows);
   std::optional<OutputFile> statistics;
   if (arguments.has("--stats")) statistics.emplace(arguments.text("--stats"), inputs);
-  std::vector<std::string> names = column_names(selection, followed);
+  const std::vector<std::string> names = column_names(selection, followed);
+  Plot plot(arguments, inputs);
+  std::optional<TimeSeries> series;
+  if (plot.is_wanted()) series.emplace(model, names, grid);
   try {
     ProgressBar bar;
     bar.is_hidden = output.is_terminal();
@@ -34,7 +38,8 @@ void write_trajectory(const Arguments& arguments, const Setup& setup, RunState& 
     bool has_header = false;
     simulate(state, selection, grid, [&](double time, std::span<const double> row) {
       if (!std::exchange(has_header, true)) output.pending = names.empty() ? "time\n" : "time," + csv_header(names);
-      append_number(output.pending, time);
+      if (series) series->add(time, row);
+ append_number(output.pending, time);
       append_numbers(output.pending, row);
       output.pending += '\n';
       if (output.pending.size() > 60'000) state.on_progress(time);
@@ -49,6 +54,7 @@ void write_trajectory(const Arguments& arguments, const Setup& setup, RunState& 
   }
   phases.emplace_back("simulate", stopwatch.lap());
   print(messages_of(state));
+  if (series) plot.draw(series->figure(state, plot.is_logarithmic));
   if (!statistics) return;
   statistics->pending = statistics_json(state, phases);
   statistics->commit();

@@ -62,6 +62,7 @@ class Connections {
       const std::size_t root = sets_.find_set(node);
       const std::span<const Index> set =
           std::span(sorted).subspan(starts[root], starts[root + 1] - starts[root]);
+      type_.port_sets.push_back(set.front());
       if (set.front() == node && set.size() > 1) write_set(set);
       const bool is_own = ends_[node].child == no_index;
       if (is_own ? is_top : set.size() == 1) write_zero_flow(ends_[node]);

@@ -16,6 +16,8 @@ struct Quantity {
   Slot local;  ///< In the terms of that instance's type.
   const Declaration* declaration = nullptr;
   bool is_parameter = false;
+
+  [[nodiscard]] bool is_nonnegative() const { return !is_parameter && declaration->nonnegative.value_or(false); }
 };
 
 /// In the order of declaration: a type's variables, its ports and its parameters, then its parts.

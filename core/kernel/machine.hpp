@@ -20,6 +20,7 @@ class Machine {
   [[nodiscard]] std::span<double> inputs() {
     return {memory_.data() + Program::first_input, program_->input_count};
   }
+  [[nodiscard]] std::span<const double> memory() const { return memory_; }
   /// Evaluates at the present `inputs`.
   void run(double time, std::span<double> outputs);
   void run(double time, std::span<const double> new_inputs, std::span<double> outputs);

@@ -1,5 +1,6 @@
 #include "render/listing.hpp"
 
+#include <algorithm>
 #include <filesystem>
 
 #include "expression/printer.hpp"
@@ -27,6 +28,16 @@ class Lister {
   [[nodiscard]] std::string formula(const Row& row) const { return formula_text(algebra_, row, namer_); }
   [[nodiscard]] std::string equation(const Row& row) const { return equation_text(algebra_, row, namer_); }
   [[nodiscard]] std::string text(Slot slot) const { return formula({signed_sum, std::array{slot}, {}}); }
+
+  /// If the row only names part of an expression, that part is written out from now on.
+  bool take_as_abbreviation(const Row& row) {
+    if (flat_.origin(row.provenance).kind != Origin::Kind::binding) return false;
+    const std::string whole = equation(row);
+    return std::ranges::any_of(row.slots, [&](Slot slot) {
+      const std::string start = slot.is_variable() && !dae_.has_name(slot.index()) ? dae_.name(slot.index()) + " = " : "";
+      return !start.empty() && whole.starts_with(start) && whole.size() < 2000 && abbreviations_.emplace(slot.index(), "(" + whole.substr(start.size()) + ")").second;
+    });
+  }
 
   void add_records(std::vector<Section>& sections) const {
     Section initial{"Initial equations"};
@@ -62,18 +73,22 @@ class Lister {
   const Dae& dae_;
   const FlatModel& flat_;
   const Algebra& algebra_;
-  SlotNamer namer_ = [this](Slot slot) { return dae_.name(slot.index()); };
+  std::unordered_map<Index, std::string> abbreviations_;
+  SlotNamer namer_ = [this](Slot slot) { return abbreviations_.contains(slot.index()) ? abbreviations_.at(slot.index()) : dae_.name(slot.index()); };
 };
 
 }  // namespace
 
 std::vector<Section> full_listing(const FlatModel& model) {
   const Dae dae(model);
-  const Lister lister(dae);
+  Lister lister(dae);
   std::vector<Section> sections{{"Parameters"}, {"Equations"}};
+  std::vector<bool> is_inlined;
+  for (Index i = 0; i < dae.equations.size(); ++i) is_inlined.push_back(lister.take_as_abbreviation(dae.equations[i]));
   for (Index i = 0; i < dae.equations.size(); ++i) {
     const Row row = dae.equations[i];
-    const bool gives_parameter = model.origin(row.provenance).kind == Origin::Kind::binding && !model.origin(row.provenance).text.empty();
+    if (is_inlined[i]) continue;
+    const bool gives_parameter = model.origin(row.provenance).kind == Origin::Kind::binding;
     sections[gives_parameter ? 0 : 1].rows.push_back({lister.equation(row), lister.origin(row.provenance)});
   }
   lister.add_records(sections);

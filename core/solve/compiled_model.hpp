@@ -13,6 +13,26 @@
 
 namespace warren {
 
+class CompiledModel;
+
+/// Quantities that are to be reported.
+class Selection {
+ public:
+  Selection(const CompiledModel& model, std::vector<Quantity> chosen) : quantities(std::move(chosen)), model_(model) {}
+
+  /// Those that match the patterns, each once; with no patterns, the states.
+  static std::vector<Quantity> matching(const CompiledModel& model, const std::optional<std::vector<Setting>>& patterns);
+
+  std::vector<Quantity> quantities;
+
+  [[nodiscard]] std::vector<std::string> names() const;
+  [[nodiscard]] const Function& function(const Variant& variant) const;
+
+ private:
+  const CompiledModel& model_;
+  mutable std::map<const Variant*, std::unique_ptr<Function>> functions_;
+};
+
 class CompiledModel {
  public:
   /// `owner` keeps the types and the sources of the request alive.
@@ -45,6 +65,11 @@ class CompiledModel {
     return initial_problem_.get(mutex, [&] { return InitialProblem(dae, *first_); });
   }
 
+  /// What the settings select.
+  [[nodiscard]] const Selection& selection() const {
+    return selection_.get(mutex, [&] { return Selection(*this, Selection::matching(*this, settings().select)); });
+  }
+
   /// A quantity as a slot of a variant's graph, which this may add to.
   [[nodiscard]] Slot slot_of(const Quantity& quantity, const Variant& variant) const;
   [[nodiscard]] Slot slot_of(const Lineage& lineage, Slot local, const Variant& variant) const;
@@ -55,24 +80,7 @@ class CompiledModel {
   mutable std::map<Dummies, std::unique_ptr<Variant>> variants_;
   const Variant* first_ = nullptr;
   Lazy<InitialProblem> initial_problem_;
-};
-
-/// Quantities that are to be reported.
-class Selection {
- public:
-  Selection(const CompiledModel& model, std::vector<Quantity> chosen) : quantities(std::move(chosen)), model_(model) {}
-
-  /// Those that match the patterns, each once; with no patterns, the states.
-  static std::vector<Quantity> matching(const CompiledModel& model, const std::optional<std::vector<Setting>>& patterns);
-
-  std::vector<Quantity> quantities;
-
-  [[nodiscard]] std::vector<std::string> names() const;
-  [[nodiscard]] const Function& function(const Variant& variant) const;
-
- private:
-  const CompiledModel& model_;
-  mutable std::map<const Variant*, std::unique_ptr<Function>> functions_;
+  Lazy<Selection> selection_;
 };
 
 }  // namespace warren

@@ -58,6 +58,9 @@ WARREN_INLINE double combine(const Stage& stage, double sum = 0) {
   }
 }
 
+/// A step's error over the tolerance, from the weighted sums of squares of its two estimates.
+inline double error(double step, double fifth, double third, double count) { return fifth == 0 ? 0 : step * fifth / std::sqrt((fifth + 0.01 * third) * count); }
+
 /// What to multiply a step by, given its error over the tolerance.
 WARREN_INLINE double growth(double error, bool was_rejected) {
   const double ideal = 0.85 / std::sqrt(std::sqrt(std::sqrt(error)));

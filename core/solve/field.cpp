@@ -62,11 +62,7 @@ void Field::to_unknowns(const double* y, double* x) const {
   const double* kinds = kinds_.data();
   if (!has_logarithms_) return for_lanes(size_, [=](std::size_t i) { x[i] = (kinds[i] == clamped ? y[i] : 0.0) < 0 ? 0.0 : y[i]; });
   for_lanes(size_, [=](std::size_t i) {
-    const double kind = kinds[i];
-    const double grown = kind * lane_exp(y[i]);
-    const double value = kind > 0 ? grown : y[i];
-    const double least = kind > 0 ? least_population : (kind == clamped ? 0.0 : -HUGE_VAL);
-    x[i] = value < least ? least : value;
+    x[i] = unknown(kinds[i], y[i]);
   });
 }
 
@@ -97,9 +93,7 @@ bool Field::residual(double time, const double* y, const double* slopes, double*
 
 void Field::weigh(const double* y, double* weights) const {
   for_lanes(size_, [y, weights, rtol = dynamics.rtol, kinds = kinds_.data(), tolerances = tolerances_.data()](std::size_t i) {
-    const double size = std::abs(y[i]);
-    const double plain = rtol * size + tolerances[i];
-    weights[i] = 1 / (kinds[i] > 0 ? rtol + 1e-14 * size : plain);
+    weights[i] = weight(kinds[i], y[i], rtol, tolerances[i]);
   });
 }
 

@@ -3,13 +3,14 @@
 // zero, or is about to arrive at zero or has just left it, is held as it is.
 #pragma once
 
+#include <cmath>
 #include <optional>
 #include <span>
 #include <vector>
 
 #include "kernel/function.hpp"
 #include "kernel/machine.hpp"
-#include "support/simd.hpp"
+#include "support/lanes.hpp"
 
 namespace warren {
 
@@ -63,6 +64,16 @@ class Field {
   static constexpr double clamped = 0;
   static constexpr double free_state = -1;
   static constexpr double algebraic = -2;
+  WARREN_INLINE static double unknown(double kind, double y) {
+    const double grown = kind * lane_exp(y);
+    const double value = kind > 0 ? grown : y;
+    const double least = kind > 0 ? least_population : (kind == clamped ? 0.0 : -HUGE_VAL);
+    return value < least ? least : value;
+  }
+  WARREN_INLINE static double weight(double kind, double y, double rtol, double atol) {
+    const double size = std::abs(y);
+    return 1 / (kind > 0 ? rtol + 1e-14 * size : rtol * size + atol);
+  }
   [[nodiscard]] bool is_logarithm(std::size_t i) const { return kinds_[i] > 0; }
   [[nodiscard]] double absolute_tolerance(std::size_t i) const { return tolerances_[i]; }
 

@@ -202,7 +202,7 @@ std::vector<Rest> RestSearch::rests(const Absence& absent, int effort) {
   set_roles(absent);
   if (std::ranges::count(absent, true) == 0) finder.solve_with_ida(first);
   try_from(std::move(first));
-  const bool is_linear = is_linear_per_head(absent);
+  const bool is_linear = was_linear = is_linear_per_head(absent);
   if (is_linear && !found.empty()) return found;
   const auto scaled = [&](const auto& factor_for) {
     std::vector<double> x = start;

@@ -49,6 +49,8 @@ class RestSearch {
   Matrix state_jacobian(std::span<const double> x);
   [[nodiscard]] Absence absence_at(std::span<const double> x) const;
   void set_roles(const Absence& absent);
+  /// Whether the last call of `rests` is sure to have found them all.
+  bool was_linear = false;
   /// The calls of Newton's method so far.
   std::size_t solves = 0;
 

@@ -65,7 +65,7 @@ class RkStepper final : public Stepper {
       const double error = w[i] * weighted<dop853::errors, 1>(k, i);
       return error * error;
     });
-    return fifth == 0 ? 0 : step_ * fifth / std::sqrt((fifth + 0.01 * third) * static_cast<double>(field_.size()));
+    return dop853::error(step_, fifth, third, static_cast<double>(field_.size()));
   }
 
   Outcome advance(double limit, double longest) override {

@@ -11,13 +11,12 @@
 namespace warren {
 namespace {
 
-class Simulation {
+class Run {
  public:
-  Simulation(RunState& state, const Selection& selection, const OutputGrid& grid, const RowSink& sink)
+  Run(RunState& state, const Selection& selection, const OutputGrid& grid, const RowSink& sink)
       : state_(state), settings_(state.model.settings()), selection_(selection), grid_(grid), sink_(sink), span_(grid.stop() > settings_.start ? grid.stop() - settings_.start : 1), instants_(state, span_) {
     for (std::size_t k = 0; k < selection.quantities.size(); ++k) {
-      const Quantity& quantity = selection.quantities[k];
-      if (!quantity.is_parameter && quantity.declaration->nonnegative.value_or(false)) nonnegative_.push_back(k);
+      if (selection.quantities[k].is_nonnegative()) nonnegative_.push_back(k);
     }
     equip();
   }
@@ -223,7 +222,7 @@ std::vector<std::string> column_names(const Selection& selection, const std::vec
   return names;
 }
 
-void simulate(RunState& state, const Selection& selection, const OutputGrid& grid, const RowSink& sink) { Simulation(state, selection, grid, sink).run(); }
+void simulate(RunState& state, const Selection& selection, const OutputGrid& grid, const RowSink& sink) { Run(state, selection, grid, sink).run(); }
 
 std::vector<double> first_row(RunState& state, const Selection& selection) {
   std::vector<double> result;

@@ -32,6 +32,10 @@ Dae::Dae(const FlatModel& model)
     }
   }
   for (Index i = 0; i < system.records.size(); ++i) records.append(translated(system.records[i]));
+  // A rate that no equation holds any more can still be asked for, through what it defines.
+  for (Index v = 0; v < system.variables.size(); ++v) {
+    if (system.variables[v].has_rate && !is_known(v)) add_rate(v);
+  }
   for (VariableInfo& variable : variables) {
     if (variable.start.is_rate()) variable.start = Slot::none();
   }

@@ -1,0 +1,35 @@
+# Sourced by examples/run, tests/run and the like: installs Debian packages, and builds.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
+build_dir=${WARREN_BUILD_DIR:-$root/build}
+
+program_packages=(g++ cmake ninja-build pkgconf libsundials-dev libsuitesparse-dev libboost-graph-dev
+  libyaml-cpp-dev libcli11-dev nlohmann-json3-dev libeigen3-dev libspectra-dev libceres-dev
+  libopenmpi-dev libcpp-httplib-dev graphviz)
+
+install_packages() {
+  if ! command -v dpkg-query >/dev/null; then
+    echo "This is not Debian, so nothing is installed. Warren needs the equivalents of: $*" >&2
+    return
+  fi
+  local package missing=() as_root=()
+  for package in "$@"; do
+    [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed* ]] ||
+      missing+=("$package")
+  done
+  ((${#missing[@]} > 0)) || return 0
+  echo "Installing: ${missing[*]}" >&2
+  ((EUID == 0)) || as_root=(sudo)
+  "${as_root[@]}" apt-get update -qq >&2
+  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+    apt-get install -y -qq -o Dpkg::Use-Pty=0 --no-install-recommends "${missing[@]}" >/dev/null
+}
+
+# build TARGET [CMAKE OPTION...]
+build() {
+  local target=$1 generator=(-G Ninja)
+  shift
+  [[ ! -e $build_dir/CMakeCache.txt ]] || generator=()
+  cmake -S "$root" -B "$build_dir" "${generator[@]}" --log-level=WARNING "$@" >&2
+  cmake --build "$build_dir" --target "$target" --parallel "$(nproc)" >&2
+}

@@ -1,0 +1,17 @@
+// Traces the branches of equilibria over a range of a parameter, and finds where they change.
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include "solve/setup.hpp"
+#include "warren/analysis.hpp"
+
+namespace warren {
+
+constexpr std::size_t most_unknowns_to_continue = 200;
+
+/// The model has one tunable parameter. `on_progress` may be null.
+Bifurcations find_bifurcations(const TunableModel& model, Interval range, std::optional<double> frozen_at, const std::function<void(double)>& on_progress);
+
+}  // namespace warren

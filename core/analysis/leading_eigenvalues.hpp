@@ -1,0 +1,16 @@
+// What can be known of a Jacobian that is too large to hold dense.
+#pragma once
+
+#include <complex>
+
+#include "analysis/rest_system.hpp"
+
+namespace warren {
+
+/// The few that grow fastest, by Spectra's implicitly restarted Arnoldi method.
+std::vector<std::complex<double>> leading_eigenvalues(RestSystem& system, std::span<const double> x);
+
+/// The diagonal.
+std::vector<double> own_slopes(RestSystem& system, std::span<const double> x);
+
+}  // namespace warren

@@ -1,0 +1,73 @@
+// Equilibria, their stability, and how they change with a parameter. See docs/analysis.md.
+#pragma once
+
+#include <complex>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "warren/model.hpp"
+
+namespace warren {
+
+enum class Stability { stable, unstable, neutral };
+
+struct Equilibrium {
+  enum class Kind { node, focus, saddle, centre, degenerate };
+
+  std::vector<double> state;  ///< In the order of the names.
+  /// By rows, over the independent states. It is empty for a large model.
+  std::vector<std::vector<double>> jacobian;
+  /// The leading one first, without those of conserved totals. For a large model, the leading few.
+  std::vector<std::complex<double>> eigenvalues;
+  Stability stability = Stability::neutral;
+  Kind kind = Kind::degenerate;
+  std::optional<double> period;       ///< Of the leading oscillation.
+  std::optional<double> return_time;  ///< In which a disturbance shrinks by a factor of e.
+  /// For each absent population, its rate of growth per head when rare.
+  std::map<std::string, double> invasion_rates;
+  bool is_continuum = false;  ///< It stands for a whole line or surface of equilibria.
+};
+
+struct Equilibria {
+  std::vector<std::string> names;
+  /// Those of `names` that the Jacobian is over: all, unless equations tie some together.
+  std::vector<std::string> independent_names;
+  std::vector<Equilibrium> found;
+  std::size_t conserved_totals = 0;
+  bool is_exhaustive = false;
+  std::vector<Diagnostic> messages;
+};
+
+struct AnalysisOptions {
+  Simulation simulation{};
+  /// For a model that depends on time: the time at which to freeze it.
+  std::optional<double> frozen_at{};
+};
+
+Equilibria equilibria(const Model& model, const AnalysisOptions& options = {});
+
+struct BranchPoint {
+  double parameter = 0;
+  std::vector<double> state;
+  Stability stability = Stability::neutral;
+};
+
+struct Bifurcation {
+  enum class Kind { fold, transcritical, hopf, flip, neimark_sacker };
+  Kind kind = Kind::fold;
+  double parameter = 0;
+  std::vector<double> state;
+};
+
+struct Bifurcations {
+  std::vector<std::string> names;
+  std::vector<std::vector<BranchPoint>> branches;
+  std::vector<Bifurcation> found;  ///< By rising parameter.
+  std::vector<Diagnostic> messages;
+};
+
+Bifurcations bifurcations(const Model& model, const std::string& parameter, double low, double high, const AnalysisOptions& options = {});
+
+}  // namespace warren

@@ -1,0 +1,10 @@
+find_package(Boost 1.74 REQUIRED)
+find_library(WARREN_BASELINE_IDA sundials_ida REQUIRED)
+
+foreach(name ida_baseline odeint_baseline)
+  add_executable(${name} EXCLUDE_FROM_ALL ${name}.cpp)
+  target_compile_options(${name} PRIVATE -O3 -march=native -ffp-contract=fast)
+endforeach()
+target_link_libraries(ida_baseline PRIVATE ${WARREN_BASELINE_IDA})
+target_link_libraries(odeint_baseline PRIVATE Boost::headers)
+add_custom_target(benchmarks DEPENDS warren_program ida_baseline odeint_baseline)
