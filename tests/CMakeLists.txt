@@ -1,1 +1,17 @@
+find_package(doctest 2.4 REQUIRED)
+include(${doctest_DIR}/doctest.cmake)
+find_program(WARREN_PYTHON python3 HINTS /usr/bin REQUIRED)
+
+file(GLOB sources CONFIGURE_DEPENDS */*_test.cpp)
+add_executable(warren_tests main.cpp harness.cpp ${sources})
+target_include_directories(warren_tests PRIVATE .)
+target_link_libraries(warren_tests PRIVATE warren doctest::doctest)
+target_compile_options(warren_tests PRIVATE -O0)
+target_compile_definitions(warren_tests PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSERTS
+  WARREN_SOURCE_DIR="${PROJECT_SOURCE_DIR}" WARREN_BINARY_DIR="${PROJECT_BINARY_DIR}")
+target_precompile_headers(warren_tests PRIVATE harness.hpp)
+set_source_files_properties(main.cpp PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
+add_dependencies(warren_tests warren_program)
+doctest_discover_tests(warren_tests PROPERTIES TIMEOUT 120)
+
 add_subdirectory(benchmarks)

@@ -12,6 +12,8 @@ namespace warren {
 constexpr std::size_t most_unknowns_to_continue = 200;
 
 /// The model has one tunable parameter. `on_progress` may be null.
-Bifurcations find_bifurcations(const TunableModel& model, Interval range, std::optional<double> frozen_at, const std::function<void(double)>& on_progress);
+Bifurcations find_bifurcations(const TunableModel& model, Interval range,
+                               std::optional<double> frozen_at,
+                               const std::function<void(double)>& on_progress);
 
 }  // namespace warren

@@ -41,9 +41,12 @@ class Continuation {
   bool is_between(const Point& point, const Point& a, const Point& b);
 
  private:
-  [[nodiscard]] bool is_present(const Point& point, std::size_t j) const { return j >= nonnegative_.size() || !nonnegative_[j] || point[j] > 0; }
+  [[nodiscard]] bool is_present(const Point& point, std::size_t j) const {
+    return j >= nonnegative_.size() || !nonnegative_[j] || point[j] > 0;
+  }
   /// The step that solves the equations to first order, and changes the distance along `direction`.
-  std::optional<Point> linear_step(const Point& point, const Point& direction, std::optional<double> along);
+  std::optional<Point> linear_step(const Point& point, const Point& direction,
+                                   std::optional<double> along);
   std::vector<double> total_values(double parameter);
   [[nodiscard]] double longest_step(const Point& point, const Point& direction) const;
   std::optional<Point> land_on_range(const Point& inside, const Point& outside);

@@ -14,7 +14,8 @@ namespace {
 
 class Collector {
  public:
-  explicit Collector(RestSearch& search) : search_(search), populations_(search.populations()), size_(search.finder.size()) {
+  explicit Collector(RestSearch& search)
+      : search_(search), populations_(search.populations()), size_(search.finder.size()) {
     for (Index j = 0; j < search.state_count; ++j) {
       if (!search.nonnegative[j]) others_.push_back(j);
     }
@@ -26,23 +27,32 @@ class Collector {
       list.limitation = try_every_set();
     } else {
       try_from_initial_values();
-      list.limitation = "the model has more than " + std::to_string(most_populations_to_combine) + " populations or " + std::to_string(most_unknowns_to_combine) + " unknowns, so only equilibria that are reached from the initial values were sought";
+      list.limitation =
+          "the model has more than " + std::to_string(most_populations_to_combine) +
+          " populations or " + std::to_string(most_unknowns_to_combine) +
+          " unknowns, so only equilibria that are reached from the initial values were sought";
     }
-    if (std::ranges::any_of(found_, [](const Rest& rest) { return !rest.is_isolated; })) settle_continua();
-    std::ranges::stable_sort(found_, [&](const Rest& a, const Rest& b) { return std::pair(survivors(a), a.x) < std::pair(survivors(b), b.x); });
+    if (std::ranges::any_of(found_, [](const Rest& rest) { return !rest.is_isolated; }))
+      settle_continua();
+    std::ranges::stable_sort(found_, [&](const Rest& a, const Rest& b) {
+      return std::pair(survivors(a), a.x) < std::pair(survivors(b), b.x);
+    });
     list.rests = std::move(found_);
     return list;
   }
 
  private:
   [[nodiscard]] std::size_t survivors(const Rest& rest) const {
-    return static_cast<std::size_t>(std::ranges::count_if(populations_, [&](Index j) { return rest.x[j] > 0; }));
+    return static_cast<std::size_t>(
+        std::ranges::count_if(populations_, [&](Index j) { return rest.x[j] > 0; }));
   }
 
   [[nodiscard]] double distance(std::span<const double> a, std::span<const double> b) const {
     double largest = 0;
     for (Index j = 0; j < search_.state_count; ++j) {
-      const double scale = std::abs(a[j]) + std::abs(b[j]) + (search_.nonnegative[j] ? 1e-300 : 1e-3 * (std::abs(search_.guesses[j]) + 1e-3));
+      const double scale =
+          std::abs(a[j]) + std::abs(b[j]) +
+          (search_.nonnegative[j] ? 1e-300 : 1e-3 * (std::abs(search_.guesses[j]) + 1e-3));
       largest = std::max(largest, std::abs(a[j] - b[j]) / scale);
     }
     return largest;
@@ -52,7 +62,9 @@ class Collector {
     if (!rest) return;
     if (!rest->is_isolated) rest->is_isolated = !has_neighbours(*rest);
     const auto is_same = [&](const Rest& known) {
-      return distance(known.x, rest->x) < 1e-5 || (!known.is_isolated && !rest->is_isolated && search_.absence_at(known.x) == search_.absence_at(rest->x));
+      return distance(known.x, rest->x) < 1e-5 ||
+             (!known.is_isolated && !rest->is_isolated &&
+              search_.absence_at(known.x) == search_.absence_at(rest->x));
     };
     if (std::ranges::none_of(found_, is_same)) found_.push_back(std::move(*rest));
   }
@@ -61,7 +73,8 @@ class Collector {
   bool has_neighbours(const Rest& rest) {
     std::vector<double> near = rest.x;
     const Absence absent = search_.absence_at(near);
-    for (std::size_t j = 0; j < size_; ++j) near[j] = absent[j] ? 0 : (near[j] == 0 ? 0.05 : near[j]) * scatter_.factor(0.05);
+    for (std::size_t j = 0; j < size_; ++j)
+      near[j] = absent[j] ? 0 : (near[j] == 0 ? 0.05 : near[j]) * scatter_.factor(0.05);
     const std::optional<Rest> other = search_.polish(std::move(near), absent);
     return other && distance(other->x, rest.x) > 1e-4;
   }
@@ -80,16 +93,22 @@ class Collector {
         return true;
       });
     }
-    return is_linear ? "" : "the rates are not linear per head, so each set of survivors was searched from " + std::to_string(effort + 2) + " starts, which does not prove that there is no other equilibrium";
+    return is_linear
+               ? ""
+               : "the rates are not linear per head, so each set of survivors was searched from " +
+                     std::to_string(effort + 2) +
+                     " starts, which does not prove that there is no other equilibrium";
   }
 
   /// Plain variables often stand for populations too, and then rest at zero.
   void try_zeros(const Absence& absent) {
-    for (std::size_t count = 1; count <= others_.size() && others_.size() + populations_.size() <= 8; ++count) {
+    for (std::size_t count = 1;
+         count <= others_.size() && others_.size() + populations_.size() <= 8; ++count) {
       for_each_choice(others_, count, [&](std::span<const Index> zeros) {
         for (const double factor : {1.0, 10.0, 0.1, 1e3}) {
           std::vector<double> x = search_.guesses;
-          for (std::size_t j = 0; j < size_; ++j) x[j] = absent[j] ? 0 : (x[j] == 0 ? 1 : x[j]) * factor;
+          for (std::size_t j = 0; j < size_; ++j)
+            x[j] = absent[j] ? 0 : (x[j] == 0 ? 1 : x[j]) * factor;
           for (const Index j : zeros) x[j] = 0;
           add(search_.polish(std::move(x), absent));
         }
@@ -100,7 +119,8 @@ class Collector {
 
   void try_from_initial_values() {
     Absence absent = search_.absence_at(search_.guesses);
-    for (std::vector<Index> fed = search_.replenished(absent); !fed.empty(); fed = search_.replenished(absent)) {
+    for (std::vector<Index> fed = search_.replenished(absent); !fed.empty();
+         fed = search_.replenished(absent)) {
       for (const Index j : fed) absent[j] = false;
     }
     for (Rest& rest : search_.rests(absent, 0)) add(std::move(rest));
@@ -114,10 +134,14 @@ class Collector {
     std::vector<Rest> continua;
     for (Rest& rest : found_) {
       if (rest.is_isolated) continue;
-      if (reached && search_.absence_at(reached->x) == search_.absence_at(rest.x)) rest.x = reached->x;
+      if (reached && search_.absence_at(reached->x) == search_.absence_at(rest.x))
+        rest.x = reached->x;
       continua.push_back(rest);
     }
-    std::erase_if(found_, [&](const Rest& rest) { return std::ranges::any_of(continua, [&](const Rest& continuum) { return is_at_edge(rest, continuum); }); });
+    std::erase_if(found_, [&](const Rest& rest) {
+      return std::ranges::any_of(
+          continua, [&](const Rest& continuum) { return is_at_edge(rest, continuum); });
+    });
   }
 
   bool is_at_edge(const Rest& rest, const Rest& continuum) {
@@ -129,7 +153,9 @@ class Collector {
       if (near[j] == 0) near[j] = 1e-5 * continuum.x[j];
     }
     const std::optional<Rest> other = search_.polish(std::move(near), absent);
-    return other && std::ranges::all_of(populations_, [&](Index j) { return std::abs(other->x[j] - rest.x[j]) <= 1e-2 * (rest.x[j] + continuum.x[j]); });
+    return other && std::ranges::all_of(populations_, [&](Index j) {
+             return std::abs(other->x[j] - rest.x[j]) <= 1e-2 * (rest.x[j] + continuum.x[j]);
+           });
   }
 
   RestSearch& search_;
@@ -147,12 +173,14 @@ RestList find_rests(RestSystem& system) { return Collector(system.search()).run(
 Equilibria find_equilibria(RestSystem& system) {
   const RestList list = find_rests(system);
   Equilibria result{system.named.names()};
-  for (const RestSystem::Independent& each : system.independent) result.independent_names.push_back(result.names[each.name]);
+  for (const RestSystem::Independent& each : system.independent)
+    result.independent_names.push_back(result.names[each.name]);
   for (const Rest& rest : list.rests) result.found.push_back(describe_rest(system, rest));
   result.conserved_totals = system.finder.totals.size();
   result.is_exhaustive = list.limitation.empty();
   result.messages = messages_of(system.state);
-  if (!result.is_exhaustive) result.messages.push_back(note_at({}, "the search was not exhaustive: " + list.limitation));
+  if (!result.is_exhaustive)
+    result.messages.push_back(note_at({}, "the search was not exhaustive: " + list.limitation));
   return result;
 }
 
@@ -160,7 +188,8 @@ std::vector<std::vector<std::string>> jacobian_formulas(RestSystem& system) {
   constexpr std::size_t most_states = 6;
   constexpr double largest_tree = 600;
   const SortedModel& sorted = system.state.sorted();
-  if (sorted.unknowns.size() > most_states || sorted.unknowns.size() != system.independent.size()) return {};
+  if (sorted.unknowns.size() > most_states || sorted.unknowns.size() != system.independent.size())
+    return {};
   const std::lock_guard lock(system.state.model.mutex);
   Algebra& algebra = sorted.graph.algebra;
   ExpressionPool& pool = algebra.pool;
@@ -169,10 +198,15 @@ std::vector<std::vector<std::string>> jacobian_formulas(RestSystem& system) {
   std::vector<Expr> trees(slicer.items.size());
   std::vector<Slot> slots;
   for (const RestSystem::Independent& each : system.independent) {
-    trees[each.position] = pool.make(Op::multiply, pool.literal(each.sign), pool.slot(slots.size()));
+    trees[each.position] =
+        pool.make(Op::multiply, pool.literal(each.sign), pool.slot(slots.size()));
     slots.push_back(Slot::variable(to_index(each.name)));
   }
-  const auto tree_of = [&](Slot slot) { return slicer.position(slot) == no_index ? pool.literal(slot.is_constant() ? algebra.value(slot.positive()) : 0) : trees[slicer.position(slot)]; };
+  const auto tree_of = [&](Slot slot) {
+    return slicer.position(slot) == no_index
+               ? pool.literal(slot.is_constant() ? algebra.value(slot.positive()) : 0)
+               : trees[slicer.position(slot)];
+  };
   for (std::size_t k = slots.size(); k < trees.size(); ++k) {
     const Slicer::Item& item = slicer.items[k];
     trees[k] = pool.literal(item.is_computed() ? 0 : system.state.values[item.variable]);
@@ -186,10 +220,13 @@ std::vector<std::vector<std::string>> jacobian_formulas(RestSystem& system) {
   std::vector<std::vector<std::string>> formulas;
   for (const RestSystem::Independent& row : system.independent) {
     const Slot result = sorted.results[row.position];
-    const Expr rate = pool.make(Op::multiply, pool.literal(row.sign * result.sign()), tree_of(result));
+    const Expr rate =
+        pool.make(Op::multiply, pool.literal(row.sign * result.sign()), tree_of(result));
     std::vector<std::string>& entries = formulas.emplace_back();
     for (std::size_t j = 0; j < slots.size(); ++j) {
-      entries.push_back(formula_text(algebra, {partial(pool, rate, j), slots, {}}, [&](Slot slot) { return system.named.quantities[slot.index()].name; }));
+      entries.push_back(formula_text(algebra, {partial(pool, rate, j), slots, {}}, [&](Slot slot) {
+        return system.named.quantities[slot.index()].name;
+      }));
     }
   }
   return formulas;

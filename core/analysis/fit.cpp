@@ -17,10 +17,13 @@ namespace warren {
 namespace {
 
 TunableModel tunable_for(Setup setup, const FitRequest& request) {
-  if (request.observe.empty() || request.estimate.empty()) fail({}, "a fit needs something to observe and something to estimate", "give both");
+  if (request.observe.empty() || request.estimate.empty())
+    fail({}, "a fit needs something to observe and something to estimate", "give both");
   std::vector<std::string> names;
   for (const FitRequest::Unknown& unknown : request.estimate) {
-    if (!(unknown.low < unknown.high)) fail({}, "the bounds of " + quoted(unknown.parameter) + " leave no room", "give the lower one first");
+    if (!(unknown.low < unknown.high))
+      fail({}, "the bounds of " + quoted(unknown.parameter) + " leave no room",
+           "give the lower one first");
     names.push_back(unknown.parameter);
   }
   TunableModel model(std::move(setup), names, {}, "--estimate");
@@ -32,18 +35,27 @@ std::vector<Quantity> observed_in(const CompiledModel& model, const FitRequest& 
   std::vector<Quantity> quantities;
   for (const FitRequest::Observation& each : request.observe) {
     const std::vector<Quantity> found = select_quantities(model.flat, {each.name, {}, nullptr});
-    if (found.size() > 1) fail({}, quoted(each.name) + " matches " + counted(found.size(), "name") + ", but a column observes one", "to observe a total, give the model a variable for it");
+    if (found.size() > 1)
+      fail({},
+           quoted(each.name) + " matches " + counted(found.size(), "name") +
+               ", but a column observes one",
+           "to observe a total, give the model a variable for it");
     quantities.push_back(found[0]);
   }
   return quantities;
 }
 
-double sum_of_squares(std::span<const double> residuals) { return std::inner_product(residuals.begin(), residuals.end(), residuals.begin(), 0.0); }
+double sum_of_squares(std::span<const double> residuals) {
+  return std::inner_product(residuals.begin(), residuals.end(), residuals.begin(), 0.0);
+}
 
 }  // namespace
 
 Fitter::Fitter(Setup setup, const FitRequest& wanted)
-    : request(wanted), model(tunable_for(std::move(setup), wanted)), observed(*model.first(), observed_in(*model.first(), wanted)), data(read_observations(wanted, *model.first())) {
+    : request(wanted),
+      model(tunable_for(std::move(setup), wanted)),
+      observed(*model.first(), observed_in(*model.first(), wanted)),
+      data(read_observations(wanted, *model.first())) {
   for (const FitRequest::Unknown& unknown : request.estimate) {
     lows_.push_back(unknown.low);
     highs_.push_back(unknown.high);
@@ -63,8 +75,14 @@ void Fitter::add_declared_bounds() {
       if (variant.watches[w].kind == Watch::Kind::minimum) lows_[k] = std::max(lows_[k], bound);
       if (variant.watches[w].kind == Watch::Kind::maximum) highs_[k] = std::min(highs_[k], bound);
     }
-    if (std::ranges::any_of(compiled.dae.variables, [&](const VariableInfo& info) { return info.nonnegative && info.start == input; })) lows_[k] = std::max(lows_[k], 0.0);
-    if (!(lows_[k] < highs_[k])) fail({}, "the bounds of " + quoted(model.names[k]) + " are outside those that the model declares", "change them");
+    if (std::ranges::any_of(compiled.dae.variables, [&](const VariableInfo& info) {
+          return info.nonnegative && info.start == input;
+        }))
+      lows_[k] = std::max(lows_[k], 0.0);
+    if (!(lows_[k] < highs_[k]))
+      fail({},
+           "the bounds of " + quoted(model.names[k]) + " are outside those that the model declares",
+           "change them");
   }
 }
 
@@ -72,7 +90,8 @@ void Fitter::evaluate(std::span<const double> values, double* residuals, double*
   RunState state = model.state_for(*model.first(), values, jacobian != nullptr);
   state.on_progress = [&](double time) {
     attend_();
-    if (most_steps_ > 0 && state.counts.steps > most_steps_) fail_run(error_at({}, "the run takes too many steps " + at_time(time)));
+    if (most_steps_ > 0 && state.counts.steps > most_steps_)
+      fail_run(error_at({}, "the run takes too many steps " + at_time(time)));
   };
   const std::size_t series = observed.quantities.size();
   const bool is_logarithmic = request.error == FitRequest::ErrorModel::lognormal;
@@ -83,13 +102,23 @@ void Fitter::evaluate(std::span<const double> values, double* residuals, double*
       const Observations::Value& value = data.values[next];
       const double modelled = row[value.series];
       if (is_logarithmic && !(modelled > 0)) {
-        fail_run(error_at({}, quoted(observed.quantities[value.series].name) + " is " + format_brief(modelled) + " " + at_time(time) + " in the model, and has no logarithm", "start from other values, or use `--error normal`"));
+        fail_run(error_at({},
+                          quoted(observed.quantities[value.series].name) + " is " +
+                              format_brief(modelled) + " " + at_time(time) +
+                              " in the model, and has no logarithm",
+                          "start from other values, or use `--error normal`"));
       }
-      residuals[next] = is_logarithmic ? std::log(modelled / value.number) : modelled - value.number;
-      for (std::size_t p = 0; jacobian != nullptr && p < values.size(); ++p) jacobian[next * values.size() + p] = row[(p + 1) * series + value.series] / (is_logarithmic ? modelled : 1);
+      residuals[next] =
+          is_logarithmic ? std::log(modelled / value.number) : modelled - value.number;
+      for (std::size_t p = 0; jacobian != nullptr && p < values.size(); ++p)
+        jacobian[next * values.size() + p] =
+            row[(p + 1) * series + value.series] / (is_logarithmic ? modelled : 1);
     }
   });
-  if (next < data.values.size()) fail_run(error_at({}, "an event stops the run " + at_time(state.time) + ", before the last observation", "start from other values, or remove the later rows"));
+  if (next < data.values.size())
+    fail_run(error_at(
+        {}, "an event stops the run " + at_time(state.time) + ", before the last observation",
+        "start from other values, or remove the later rows"));
   messages_ = messages_of(state);
   // A wild trial can oscillate so fast that it would never end.
   if (most_steps_ == 0) most_steps_ = 100'000 + 100 * state.counts.steps;
@@ -101,7 +130,8 @@ std::vector<double> Fitter::start_for(std::size_t attempt) const {
   for (std::size_t k = 0; k < values.size(); ++k) {
     const FitRequest::Unknown& unknown = request.estimate[k];
     if (attempt > 0 && std::isfinite(unknown.high - unknown.low)) {
-      values[k] = lows_[k] > 0 ? lows_[k] * std::pow(highs_[k] / lows_[k], scatter.uniform()) : lows_[k] + scatter.uniform() * (highs_[k] - lows_[k]);
+      values[k] = lows_[k] > 0 ? lows_[k] * std::pow(highs_[k] / lows_[k], scatter.uniform())
+                               : lows_[k] + scatter.uniform() * (highs_[k] - lows_[k]);
     } else if (attempt > 0) {
       values[k] = (values[k] == 0 ? 1 : values[k]) * scatter.factor(attempt % 2 == 1 ? 0.5 : 1);
     }
@@ -112,7 +142,8 @@ std::vector<double> Fitter::start_for(std::size_t attempt) const {
 
 /// Ceres works on each value over its start, so that its tolerances do not depend on units.
 bool Fitter::minimize(std::vector<double>& values) {
-  static Minimize* const ceres = reinterpret_cast<Minimize*>(module_entry("ceres", "fitting", "Ceres Solver"));
+  static Minimize* const ceres =
+      reinterpret_cast<Minimize*>(module_entry("ceres", "fitting", "Ceres Solver"));
   const std::size_t count = values.size();
   std::vector<double> scales;
   LeastSquaresProblem problem{data.values.size()};
@@ -128,12 +159,14 @@ bool Fitter::minimize(std::vector<double>& values) {
     std::vector<double> trial(count);
     for (std::size_t k = 0; k < count; ++k) trial[k] = x[k] * scales[k];
     try {
-      if (escaped || !Diagnostics().attempt([&] { evaluate(trial, residuals, jacobian); })) return false;
+      if (escaped || !Diagnostics().attempt([&] { evaluate(trial, residuals, jacobian); }))
+        return false;
     } catch (...) {
       escaped = std::current_exception();
       return false;
     }
-    for (std::size_t i = 0; jacobian != nullptr && i < problem.residual_count * count; ++i) jacobian[i] *= scales[i % count];
+    for (std::size_t i = 0; jacobian != nullptr && i < problem.residual_count * count; ++i)
+      jacobian[i] *= scales[i % count];
     return true;
   };
   const bool has_converged = ceres(problem, values);
@@ -149,7 +182,8 @@ Fit Fitter::run(const std::function<void(double)>& on_progress) {
   std::vector<double> best;
   std::exception_ptr first_failure;
   for (std::size_t attempt = 0; attempt < std::max<std::size_t>(request.starts, 1); ++attempt) {
-    attend_ = [&on_progress, share = static_cast<double>(attempt) / static_cast<double>(request.starts)] {
+    attend_ = [&on_progress,
+               share = static_cast<double>(attempt) / static_cast<double>(request.starts)] {
       if (on_progress) on_progress(share);
     };
     std::vector<double> values = start_for(attempt);
@@ -172,9 +206,13 @@ Fit Fitter::run(const std::function<void(double)>& on_progress) {
   result.messages = messages_;
   for (std::size_t k = 0; k < best.size(); ++k) {
     const double near = 1e-9 * (std::abs(best[k]) + std::abs(model.first_values()[k]));
-    result.estimates.push_back({model.names[k], best[k], 0, 0, 0, best[k] - lows_[k] <= near || highs_[k] - best[k] <= near});
+    result.estimates.push_back({model.names[k], best[k], 0, 0, 0,
+                                best[k] - lows_[k] <= near || highs_[k] - best[k] <= near});
   }
-  if (!result.has_converged) result.messages.push_back(warning_at({}, "the fit did not converge, so these are only the best values found", "start nearer the answer with `--set`, give bounds, or try `--starts 20`"));
+  if (!result.has_converged)
+    result.messages.push_back(
+        warning_at({}, "the fit did not converge, so these are only the best values found",
+                   "start nearer the answer with `--set`, give bounds, or try `--starts 20`"));
   add_uncertainty(result, jacobian, std::clamp(100 * model.first()->settings().rtol, 1e-6, 1e-3));
   return result;
 }

@@ -24,7 +24,12 @@ struct RunRange {
 template <class Product>
 class InOrder {
  public:
-  InOrder(std::size_t first, std::size_t end, std::size_t chunk, std::size_t workers) : next_(first), wanted_(first), end_(end), chunk_(chunk), window_(chunk * (8 * workers + 8)) {}
+  InOrder(std::size_t first, std::size_t end, std::size_t chunk, std::size_t workers)
+      : next_(first),
+        wanted_(first),
+        end_(end),
+        chunk_(chunk),
+        window_(chunk * (8 * workers + 8)) {}
   InOrder(const InOrder&) = delete;
   InOrder& operator=(const InOrder&) = delete;
   ~InOrder() {
@@ -65,13 +70,15 @@ class InOrder {
   void deliver(RunRange range, Product product) {
     const std::lock_guard lock(mutex_);
     done_.emplace(range.first, std::pair(range.end, std::move(product)));
-    if (range.first == wanted_ && (range.end == end_ || 2 * (next_ - wanted_) >= window_)) ready_.notify_one();
+    if (range.first == wanted_ && (range.end == end_ || 2 * (next_ - wanted_) >= window_))
+      ready_.notify_one();
     if (range.end == end_ || next_ == end_) ready_.notify_one();
   }
 
   /// Calls `attend` between products, at least once in each `period`.
   template <class Take, class Attend>
-  void consume(const Take& take, const Attend& attend, std::chrono::microseconds period = std::chrono::milliseconds(20)) {
+  void consume(const Take& take, const Attend& attend,
+               std::chrono::microseconds period = std::chrono::milliseconds(20)) {
     while (wanted_ < end_) {
       attend();
       std::unique_lock lock(mutex_);

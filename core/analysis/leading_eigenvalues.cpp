@@ -7,13 +7,18 @@
 namespace warren {
 namespace {
 
-/// The states' Jacobian plus a multiple of the identity. Loops and hubs are solved for in each product.
+/// The states' Jacobian plus a multiple of the identity. Loops and hubs are solved for in each
+/// product.
 class StateOperator {
  public:
   using Scalar = double;
 
   StateOperator(RestSystem& system, std::span<const double> x, double shift)
-      : state_(system.state), plan_(system.rates.jacobian(Fill::for_solver)), states_(system.search().state_count), shift_(shift), work_(plan_.pattern.columns) {
+      : state_(system.state),
+        plan_(system.rates.jacobian(Fill::for_solver)),
+        states_(system.search().state_count),
+        shift_(shift),
+        work_(plan_.pattern.columns) {
     JacobianMachine machine(plan_);
     machine.load(state_.values);
     const std::span<const double> entries = machine.run(state_.time, x);
@@ -30,7 +35,9 @@ class StateOperator {
       others_.starts.push_back(to_index(others.size()));
     }
     factors_ = klu_factors(others_);
-    if (!factors_->factor(others)) fail_run(error_at({}, "the algebraic equations are singular at an equilibrium", "look for equations that say the same thing there"));
+    if (!factors_->factor(others))
+      fail_run(error_at({}, "the algebraic equations are singular at an equilibrium",
+                        "look for equations that say the same thing there"));
   }
 
   [[nodiscard]] Eigen::Index rows() const { return states_; }
@@ -42,7 +49,8 @@ class StateOperator {
     if (factors_) factors_->solve(work_.data());
     for (Index i = 0; i < states_; ++i) {
       double sum = shift_ * vector[i];
-      for (Index k = plan_.pattern.starts[i]; k < plan_.pattern.starts[i + 1]; ++k) sum += entries_[k] * work_[plan_.pattern.entries[k]];
+      for (Index k = plan_.pattern.starts[i]; k < plan_.pattern.starts[i + 1]; ++k)
+        sum += entries_[k] * work_[plan_.pattern.entries[k]];
       result[i] = sum;
     }
   }
@@ -71,17 +79,20 @@ std::vector<double> own_slopes(RestSystem& system, std::span<const double> x) {
   return diagonal;
 }
 
-std::vector<std::complex<double>> leading_eigenvalues(RestSystem& system, std::span<const double> x) {
+std::vector<std::complex<double>> leading_eigenvalues(RestSystem& system,
+                                                      std::span<const double> x) {
   // Arnoldi's test of convergence is relative, so the spectrum is moved away from zero.
   double shift = 1;
   if (!system.is_discrete()) {
     const std::span<const double> sizes = system.finder.term_sizes(x);
     shift = 1e-300;
-    for (Index j = 0; j < system.search().state_count; ++j) shift = std::max(shift, x[j] == 0 ? 0 : sizes[j] / std::abs(x[j]));
+    for (Index j = 0; j < system.search().state_count; ++j)
+      shift = std::max(shift, x[j] == 0 ? 0 : sizes[j] / std::abs(x[j]));
     for (const double slope : own_slopes(system, x)) shift = std::max(shift, std::abs(slope));
   }
   StateOperator product(system, x, shift);
-  const Spectra::SortRule rule = system.is_discrete() ? Spectra::SortRule::LargestMagn : Spectra::SortRule::LargestReal;
+  const Spectra::SortRule rule =
+      system.is_discrete() ? Spectra::SortRule::LargestMagn : Spectra::SortRule::LargestReal;
   const Eigen::Index wanted = std::min<Eigen::Index>(6, product.rows() - 2);
   for (const Eigen::Index basis : {40, 120}) {
     if (wanted < 1) break;
@@ -93,7 +104,9 @@ std::vector<std::complex<double>> leading_eigenvalues(RestSystem& system, std::s
     for (const std::complex<double> value : solver.eigenvalues()) values.push_back(value - shift);
     return values;
   }
-  fail_run(error_at({}, "the leading eigenvalues could not be told apart from the rest", "try a smaller landscape; up to " + std::to_string(RootFinder::largest_dense) + " states, all eigenvalues are found"));
+  fail_run(error_at({}, "the leading eigenvalues could not be told apart from the rest",
+                    "try a smaller landscape; up to " + std::to_string(RootFinder::largest_dense) +
+                        " states, all eigenvalues are found"));
 }
 
 }  // namespace warren

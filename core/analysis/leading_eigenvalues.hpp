@@ -8,7 +8,8 @@
 namespace warren {
 
 /// The few that grow fastest, by Spectra's implicitly restarted Arnoldi method.
-std::vector<std::complex<double>> leading_eigenvalues(RestSystem& system, std::span<const double> x);
+std::vector<std::complex<double>> leading_eigenvalues(RestSystem& system,
+                                                      std::span<const double> x);
 
 /// The diagonal.
 std::vector<double> own_slopes(RestSystem& system, std::span<const double> x);

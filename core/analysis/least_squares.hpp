@@ -10,8 +10,8 @@ struct LeastSquaresProblem {
   std::size_t residual_count = 0;
   std::vector<double> lows;
   std::vector<double> highs;
-  /// `jacobian` runs along the rows, and may be null. It returns false, and does not throw, where the
-  /// model cannot be run.
+  /// `jacobian` runs along the rows, and may be null. It returns false, and does not throw, where
+  /// the model cannot be run.
   std::function<bool(const double* x, double* residuals, double* jacobian)> evaluate;
   std::function<bool()> should_stop;
 };

@@ -12,11 +12,17 @@ namespace {
 
 void check_time(const Settings& settings, double time, Location cell) {
   if (time < settings.start) {
-    fail(cell, "this observation is at time " + format_brief(time) + ", before the run starts at " + format_brief(settings.start), "give an earlier `--start`, or remove the row");
+    fail(cell,
+         "this observation is at time " + format_brief(time) + ", before the run starts at " +
+             format_brief(settings.start),
+         "give an earlier `--start`, or remove the row");
   }
   const double steps = (time - settings.start) / settings.discrete_step.value_or(1);
   if (settings.discrete_step && std::abs(steps - std::round(steps)) > 1e-6) {
-    fail(cell, "this observation is at time " + format_brief(time) + ", which is not on the steps of " + format_brief(*settings.discrete_step), "in discrete time, observations come a whole number of steps after the start");
+    fail(cell,
+         "this observation is at time " + format_brief(time) + ", which is not on the steps of " +
+             format_brief(*settings.discrete_step),
+         "in discrete time, observations come a whole number of steps after the start");
   }
 }
 
@@ -24,17 +30,22 @@ void check_time(const Settings& settings, double time, Location cell) {
 
 Observations read_observations(const FitRequest& request, const CompiledModel& model) {
   CsvOptions options;
-  for (const FitRequest::Observation& each : request.observe) options.columns_in_use.push_back(each.column);
+  for (const FitRequest::Observation& each : request.observe)
+    options.columns_in_use.push_back(each.column);
   if (!request.time_column.empty()) options.columns_in_use.push_back(request.time_column);
   Sources sources;
-  const Table table = read_csv(sources.read(request.data, model.request.limits.table_file_bytes(), {}), options);
-  const std::size_t time_column = request.time_column.empty() ? 0 : table.column(Symbol(request.time_column), {});
+  const Table table =
+      read_csv(sources.read(request.data, model.request.limits.table_file_bytes(), {}), options);
+  const std::size_t time_column =
+      request.time_column.empty() ? 0 : table.column(Symbol(request.time_column), {});
 
   Observations result;
   std::vector<std::pair<double, Observations::Value>> timed;
   for (std::size_t series = 0; series < request.observe.size(); ++series) {
     const std::size_t column = table.column(Symbol(request.observe[series].column), {});
-    if (column == time_column) fail({}, "the column " + quoted(request.observe[series].column) + " is taken for time", "name the column of times with `--time`");
+    if (column == time_column)
+      fail({}, "the column " + quoted(request.observe[series].column) + " is taken for time",
+           "name the column of times with `--time`");
     const std::size_t before = timed.size();
     for (std::size_t row = 0; row < table.rows(); ++row) {
       if (table.raw(row, column).kind == Cell::Kind::missing) continue;
@@ -42,11 +53,18 @@ Observations read_observations(const FitRequest& request, const CompiledModel& m
       const double time = table.number(row, time_column, {});
       check_time(model.settings(), time, table.raw(row, time_column).location);
       if (request.error == FitRequest::ErrorModel::lognormal && number <= 0) {
-        fail(table.raw(row, column).location, quoted(request.observe[series].column) + " is " + format_brief(number) + " in this row, and has no logarithm", "use `--error normal`, or leave the cell empty");
+        fail(table.raw(row, column).location,
+             quoted(request.observe[series].column) + " is " + format_brief(number) +
+                 " in this row, and has no logarithm",
+             "use `--error normal`, or leave the cell empty");
       }
       timed.push_back({time, {0, series, number}});
     }
-    if (timed.size() == before) fail({}, "the column " + quoted(request.observe[series].column) + " of " + quoted(request.data) + " has no values", "observe another column");
+    if (timed.size() == before)
+      fail({},
+           "the column " + quoted(request.observe[series].column) + " of " + quoted(request.data) +
+               " has no values",
+           "observe another column");
   }
   std::ranges::stable_sort(timed, {}, [](const auto& entry) { return entry.first; });
   for (auto& [time, value] : timed) {

@@ -12,7 +12,8 @@ FunctionSpec rates_of(const RunState& state) {
   const SortedModel& sorted = state.sorted();
   FunctionSpec spec{sorted.unknowns, sorted.results, Phase::instant};
   for (Index i = 0; state.model.is_discrete() && i < sorted.state_count; ++i) {
-    spec.outputs[i] = state.variant->workshop.slicer.graph.difference(spec.outputs[i], Slot::variable(sorted.unknowns[i]), {});
+    spec.outputs[i] = state.variant->workshop.slicer.graph.difference(
+        spec.outputs[i], Slot::variable(sorted.unknowns[i]), {});
   }
   return spec;
 }
@@ -26,20 +27,33 @@ std::optional<Location> find_time_dependence(const CompiledModel& model) {
     if (event.timing != no_index) return model.flat.location(event.provenance);
   }
   FunctionSpec spec{variant.sorted.unknowns, variant.sorted.results, Phase::instant};
-  spec.outputs.insert(spec.outputs.end(), variant.conditions->spec().outputs.begin() + static_cast<std::ptrdiff_t>(variant.assertions.size()), variant.conditions->spec().outputs.end());
+  spec.outputs.insert(spec.outputs.end(),
+                      variant.conditions->spec().outputs.begin() +
+                          static_cast<std::ptrdiff_t>(variant.assertions.size()),
+                      variant.conditions->spec().outputs.end());
   Slicer& slicer = variant.workshop.slicer;
   slicer.slice(spec);
   const auto first = std::ranges::find_if(slicer.items, &Slicer::Item::reads_time);
-  return first == slicer.items.end() ? std::nullopt : std::optional(model.flat.location(slicer.formula(*first).provenance));
+  return first == slicer.items.end()
+             ? std::nullopt
+             : std::optional(model.flat.location(slicer.formula(*first).provenance));
 }
 
 RestSystem::RestSystem(RunState initial, std::optional<double> frozen_at)
-    : state(std::move(initial)), rates(state.variant->workshop, rates_of(state)), finder(rates), named(state.model, Selection::matching(state.model, std::nullopt)), frozen_at_(frozen_at.value_or(state.time)) {
+    : state(std::move(initial)),
+      rates(state.variant->workshop, rates_of(state)),
+      finder(rates),
+      named(state.model, Selection::matching(state.model, std::nullopt)),
+      frozen_at_(frozen_at.value_or(state.time)) {
   const CompiledModel& model = state.model;
-  if (const std::optional<Location> place = frozen_at ? std::nullopt : find_time_dependence(model)) {
-    fail(*place, "this depends on time, so the model has no equilibria as such", "`--at TIME` freezes the model as it is at that time, and leaves out its timed events");
+  if (const std::optional<Location> place =
+          frozen_at ? std::nullopt : find_time_dependence(model)) {
+    fail(*place, "this depends on time, so the model has no equilibria as such",
+         "`--at TIME` freezes the model as it is at that time, and leaves out its timed events");
   }
-  if (state.sorted().state_count == 0) fail(model.request.top->location, "the model has no states, so it has no equilibria to find", "a state is a variable that is written under `der` or `next`");
+  if (state.sorted().state_count == 0)
+    fail(model.request.top->location, "the model has no states, so it has no equilibria to find",
+         "a state is a variable that is written under `der` or `next`");
   const std::vector<Slot>& slots = named.function(*state.variant).spec().outputs;
   named_function_ = state.variant->function(slots, Phase::instant);
   std::unordered_map<Index, Index> positions;
@@ -52,7 +66,9 @@ RestSystem::RestSystem(RunState initial, std::optional<double> frozen_at)
   }
   for (const EventPlan& event : state.variant->events) {
     if (event.targets.empty() || event.timing != no_index) continue;
-    state.warnings.add(warning_at(model.flat.location(event.provenance), "events play no part in equilibria, and discrete variables keep their start values"));
+    state.warnings.add(warning_at(
+        model.flat.location(event.provenance),
+        "events play no part in equilibria, and discrete variables keep their start values"));
     break;
   }
   start_again();
@@ -71,7 +87,9 @@ void RestSystem::start_again() {
   state.warnings = earlier;
   state.time = frozen_at_;
   finder.load(state.time, state.values);
-  search_ = std::make_unique<RestSearch>(finder, state.sorted().state_count, state.variant->nonnegative, state.gather(state.sorted().unknowns), state);
+  search_ =
+      std::make_unique<RestSearch>(finder, state.sorted().state_count, state.variant->nonnegative,
+                                   state.gather(state.sorted().unknowns), state);
   search_->find_totals(Absence(finder.size()));
 }
 

@@ -19,11 +19,15 @@ struct Spectrum {
   double slowest_turnover = 0;
 
   /// Positive if a disturbance grows.
-  [[nodiscard]] double growth(std::complex<double> value) const { return is_discrete ? std::abs(1.0 + value) - 1 : value.real(); }
+  [[nodiscard]] double growth(std::complex<double> value) const {
+    return is_discrete ? std::abs(1.0 + value) - 1 : value.real();
+  }
   /// -1, 0 or 1: the sign of the growth, where it is more than rounding error.
   [[nodiscard]] int trend(std::complex<double> value) const;
   /// The same, allowing for a double root, whose place is known to half the digits.
-  [[nodiscard]] int verdict(std::complex<double> value) const { return std::abs(value) < 1e-7 * slowest_turnover ? 0 : trend(value); }
+  [[nodiscard]] int verdict(std::complex<double> value) const {
+    return std::abs(value) < 1e-7 * slowest_turnover ? 0 : trend(value);
+  }
   /// The leading one first.
   [[nodiscard]] std::vector<std::complex<double>> all() const;
   [[nodiscard]] Stability stability() const;

@@ -16,13 +16,17 @@ namespace {
 
 /// A first value that the model refuses is one failed run, and not the end of the sweep.
 TunableModel compile_for(const Setup& setup, const SweepPlan& plan, const std::string& origin) {
-  if (plan.names().empty()) fail({}, "the sweep varies nothing", "give it a parameter and its values");
+  if (plan.names().empty())
+    fail({}, "the sweep varies nothing", "give it a parameter and its values");
   try {
     return {setup, plan.names(), plan.values(0), origin};
   } catch (const Error&) {
     for (const std::size_t run : {plan.size() / 2, plan.size() - 1}) {
       std::optional<TunableModel> model;
-      if (Diagnostics().attempt([&] { model.emplace(setup, plan.names(), plan.values(run), origin); }) && model) return *model;
+      if (Diagnostics().attempt(
+              [&] { model.emplace(setup, plan.names(), plan.values(run), origin); }) &&
+          model)
+        return *model;
     }
     throw;
   }
@@ -30,34 +34,51 @@ TunableModel compile_for(const Setup& setup, const SweepPlan& plan, const std::s
 
 }  // namespace
 
-Sweep::Sweep(const Setup& setup, const SweepPlan& planned, std::optional<double> summarize_from, const std::string& origin)
-    : plan(planned), model(compile_for(setup, planned, origin)), names(model.first()->selection().names()),
-      after(summarize_from ? *summarize_from - time_slack(model.first()->settings(), *summarize_from) : -HUGE_VAL) {
+Sweep::Sweep(const Setup& setup, const SweepPlan& planned, std::optional<double> summarize_from,
+             const std::string& origin)
+    : plan(planned),
+      model(compile_for(setup, planned, origin)),
+      names(model.first()->selection().names()),
+      after(summarize_from
+                ? *summarize_from - time_slack(model.first()->settings(), *summarize_from)
+                : -HUGE_VAL) {
   const OutputGrid grid(*model.first());
   bool may_stop_later = false;
-  for (std::size_t k = 0; k < model.names.size(); ++k) may_stop_later = may_stop_later || model.decides_structure(k);
-  if (after > grid.stop() && !may_stop_later) fail({}, "the summaries would begin at time " + format_brief(after) + ", after the run stops at " + format_brief(grid.stop()), "give an earlier `--after`, or a later `--stop`");
+  for (std::size_t k = 0; k < model.names.size(); ++k)
+    may_stop_later = may_stop_later || model.decides_structure(k);
+  if (after > grid.stop() && !may_stop_later)
+    fail({},
+         "the summaries would begin at time " + format_brief(after) + ", after the run stops at " +
+             format_brief(grid.stop()),
+         "give an earlier `--after`, or a later `--stop`");
 }
 
 std::size_t Sweep::chunk_size(std::size_t workers) const {
   const bool has_lanes = LaneIntegrator::suits(*model.first());
   const std::size_t unit = has_lanes ? LaneIntegrator::width : 1;
-  const std::size_t numbers = (names.size() + 1) * (keeps_rows ? OutputGrid(*model.first()).size() : 4);
-  const std::size_t most = std::min<std::size_t>(has_lanes ? 16 : 8, 100'000 / (unit * numbers) + 1);
+  const std::size_t numbers =
+      (names.size() + 1) * (keeps_rows ? OutputGrid(*model.first()).size() : 4);
+  const std::size_t most =
+      std::min<std::size_t>(has_lanes ? 16 : 8, 100'000 / (unit * numbers) + 1);
   return unit * std::clamp<std::size_t>(plan.size() / (unit * workers * 40), 1, most);
 }
 
 SweepRun Sweep::to_public(const RunOutcome& outcome) const {
   SweepRun run{outcome.run + 1, outcome.values, outcome.failure, {}};
   const std::vector<double>& numbers = outcome.summaries;
-  for (std::size_t k = 0; k < names.size() && outcome.failure.empty(); ++k) run.summaries.push_back({names[k], numbers[4 * k], numbers[4 * k + 1], numbers[4 * k + 2], numbers[4 * k + 3]});
+  for (std::size_t k = 0; k < names.size() && outcome.failure.empty(); ++k)
+    run.summaries.push_back(
+        {names[k], numbers[4 * k], numbers[4 * k + 1], numbers[4 * k + 2], numbers[4 * k + 3]});
   return run;
 }
 
-SweepWorker::SweepWorker(const Sweep& sweep, const std::atomic<bool>& is_over) : sweep_(sweep), is_over_(is_over), compiled_(sweep.model.first()) {
+SweepWorker::SweepWorker(const Sweep& sweep, const std::atomic<bool>& is_over)
+    : sweep_(sweep), is_over_(is_over), compiled_(sweep.model.first()) {
   bool is_one_model = true;
-  for (std::size_t k = 0; k < sweep.model.names.size(); ++k) is_one_model = is_one_model && !sweep.model.decides_structure(k);
-  if (is_one_model && LaneIntegrator::suits(*compiled_)) lanes_ = std::make_unique<LaneIntegrator>(*compiled_);
+  for (std::size_t k = 0; k < sweep.model.names.size(); ++k)
+    is_one_model = is_one_model && !sweep.model.decides_structure(k);
+  if (is_one_model && LaneIntegrator::suits(*compiled_))
+    lanes_ = std::make_unique<LaneIntegrator>(*compiled_);
   outcomes_.resize(lanes_ ? LaneIntegrator::width : 1);
 }
 
@@ -88,9 +109,12 @@ void SweepWorker::take_row(RunOutcome& outcome, double time, std::span<const dou
 }
 
 void SweepWorker::finish(RunOutcome& outcome) const {
-  if (outcome.failure.empty() && outcome.rows_summarized == 0) outcome.failure = "the run ended before time " + format_brief(sweep_.after);
+  if (outcome.failure.empty() && outcome.rows_summarized == 0)
+    outcome.failure = "the run ended before time " + format_brief(sweep_.after);
   for (std::size_t k = 0; k < outcome.summaries.size() && outcome.failure.empty(); k += 4) {
-    outcome.summaries[k + 3] = std::clamp(outcome.summaries[k + 3] / static_cast<double>(outcome.rows_summarized), outcome.summaries[k + 1], outcome.summaries[k + 2]);
+    outcome.summaries[k + 3] =
+        std::clamp(outcome.summaries[k + 3] / static_cast<double>(outcome.rows_summarized),
+                   outcome.summaries[k + 1], outcome.summaries[k + 2]);
   }
 }
 
@@ -104,19 +128,23 @@ void SweepWorker::run_alone(RunOutcome& outcome) {
       std::vector<Setting> patterns;
       for (const std::string& name : sweep_.names) patterns.push_back({name, {}, nullptr});
       same_columns.emplace(*compiled_, Selection::matching(*compiled_, patterns));
-      outcome.warning = "it has other names than the first run, and only those of the first are reported";
-      if (same_columns->quantities.size() != sweep_.names.size()) fail({}, "the run has other names than the first");
+      outcome.warning =
+          "it has other names than the first run, and only those of the first are reported";
+      if (same_columns->quantities.size() != sweep_.names.size())
+        fail({}, "the run has other names than the first");
     }
     RunState state = sweep_.model.state_for(*compiled_, outcome.values);
     state.on_progress = [&](double /*time*/) {
       if (is_over_.load(std::memory_order_relaxed)) throw Cancelled{};
     };
     initialize(state);
-    simulate(state, same_columns ? *same_columns : selection, OutputGrid(*compiled_), [&](double time, std::span<const double> row) { take_row(outcome, time, row); });
+    simulate(state, same_columns ? *same_columns : selection, OutputGrid(*compiled_),
+             [&](double time, std::span<const double> row) { take_row(outcome, time, row); });
     if (!state.warnings.warnings().empty()) outcome.warning = state.warnings.warnings()[0].message;
   } catch (const Error& error) {
     outcome.failure = error.diagnostics().empty() ? "failed" : error.diagnostics()[0].message;
-    std::ranges::replace_if(outcome.failure, [](char c) { return c == '\n' || c == '\r'; }, ' ');
+    std::ranges::replace_if(
+        outcome.failure, [](char c) { return c == '\n' || c == '\r'; }, ' ');
   }
 }
 
@@ -131,7 +159,9 @@ void SweepWorker::run_in_lanes(std::span<RunOutcome> outcomes) {
     });
     if (has_started && state.warnings.warnings().empty()) lanes_->load(lane, state);
   }
-  lanes_->run([&](std::size_t lane, double time, std::span<const double> row) { take_row(outcomes[lane], time, row); }, is_over_);
+  lanes_->run([&](std::size_t lane, double time,
+                  std::span<const double> row) { take_row(outcomes[lane], time, row); },
+              is_over_);
   for (std::size_t lane = 0; lane < outcomes.size(); ++lane) {
     if (lanes_->has_finished(lane)) continue;
     begin(outcomes[lane], outcomes[lane].run);
@@ -141,7 +171,8 @@ void SweepWorker::run_in_lanes(std::span<RunOutcome> outcomes) {
 
 void SweepWorker::run(RunRange range, const std::function<void(const RunOutcome&)>& receive) {
   for (std::size_t first = range.first; first < range.end; first += outcomes_.size()) {
-    const std::span<RunOutcome> group = std::span(outcomes_).first(std::min(outcomes_.size(), range.end - first));
+    const std::span<RunOutcome> group =
+        std::span(outcomes_).first(std::min(outcomes_.size(), range.end - first));
     for (std::size_t k = 0; k < group.size(); ++k) begin(group[k], first + k);
     lanes_ ? run_in_lanes(group) : run_alone(group[0]);
     for (RunOutcome& outcome : group) {

@@ -28,7 +28,8 @@ struct RunOutcome {
 /// Immutable, and shared by the workers.
 class Sweep {
  public:
-  Sweep(const Setup& setup, const SweepPlan& planned, std::optional<double> summarize_from, const std::string& origin);
+  Sweep(const Setup& setup, const SweepPlan& planned, std::optional<double> summarize_from,
+        const std::string& origin);
 
   const SweepPlan& plan;
   const TunableModel model;

@@ -16,7 +16,9 @@ namespace {
 double tidied(double value, double scale) {
   if (std::abs(value) < 4e-16 * scale) return 0;
   std::array<char, 32> text{};
-  const char* end = std::to_chars(text.data(), text.data() + text.size(), value, std::chars_format::scientific, 12).ptr;
+  const char* end = std::to_chars(text.data(), text.data() + text.size(), value,
+                                  std::chars_format::scientific, 12)
+                        .ptr;
   double shorter = value;
   std::from_chars(text.data(), end, shorter);
   return std::abs(shorter - value) <= 4e-16 * scale ? shorter : value;
@@ -25,8 +27,14 @@ double tidied(double value, double scale) {
 }  // namespace
 
 void SweepPlan::add(Axis axis, double length) {
-  if (!(length >= 1) || length != std::floor(length)) fail({}, quoted(names_.back()) + " has " + format_brief(length) + " values", "give it a whole number of them, one or more");
-  if (length * static_cast<double>(size_) > most_runs) fail({}, "the sweep would have " + format_brief(length * static_cast<double>(size_)) + " runs, past the limit of " + format_brief(most_runs), "use fewer values");
+  if (!(length >= 1) || length != std::floor(length))
+    fail({}, quoted(names_.back()) + " has " + format_brief(length) + " values",
+         "give it a whole number of them, one or more");
+  if (length * static_cast<double>(size_) > most_runs)
+    fail({},
+         "the sweep would have " + format_brief(length * static_cast<double>(size_)) +
+             " runs, past the limit of " + format_brief(most_runs),
+         "use fewer values");
   axis.length = static_cast<std::size_t>(length);
   size_ *= axis.length;
   axes_.push_back(std::move(axis));
@@ -40,17 +48,22 @@ void SweepPlan::add_list(const std::string& name, std::vector<double> values) {
 
 void SweepPlan::add_range(const std::string& name, double low, double high, double count) {
   names_.push_back(name);
-  if (count == 1 && low != high) fail({}, "one value of " + quoted(name) + " cannot be at both ends of its range", "give a count of two or more");
+  if (count == 1 && low != high)
+    fail({}, "one value of " + quoted(name) + " cannot be at both ends of its range",
+         "give a count of two or more");
   add({0, 1, {}, low, high}, count);
 }
 
 void SweepPlan::add_samples(const std::string& path, const Limits& limits) {
   Sources sources;
   const Table table = read_csv(sources.read(path, limits.table_file_bytes(), {}), {});
-  if (table.rows() == 0) fail({}, quoted(path) + " has no samples", "give it a row of parameter names, and then a row for each run");
+  if (table.rows() == 0)
+    fail({}, quoted(path) + " has no samples",
+         "give it a row of parameter names, and then a row for each run");
   Axis axis{0, table.columns().size(), {}};
   for (std::size_t row = 0; row < table.rows(); ++row) {
-    for (std::size_t column = 0; column < axis.width; ++column) axis.listed.push_back(table.number(row, column, {}));
+    for (std::size_t column = 0; column < axis.width; ++column)
+      axis.listed.push_back(table.number(row, column, {}));
   }
   names_.insert(names_.end(), table.columns().begin(), table.columns().end());
   add(std::move(axis), static_cast<double>(table.rows()));
@@ -62,10 +75,16 @@ std::vector<double> SweepPlan::values(std::size_t run) const {
   for (auto axis = axes_.rbegin(); axis != axes_.rend(); run /= axis->length, ++axis) {
     const std::size_t k = run % axis->length;
     end -= axis->width;
-    for (std::size_t j = 0; j < axis->width && !axis->listed.empty(); ++j) result[end + j] = axis->listed[k * axis->width + j];
+    for (std::size_t j = 0; j < axis->width && !axis->listed.empty(); ++j)
+      result[end + j] = axis->listed[k * axis->width + j];
     if (!axis->listed.empty()) continue;
-    const double between = axis->low + (axis->high - axis->low) * static_cast<double>(k) / static_cast<double>(axis->length - 1);
-    result[end] = k == 0 ? axis->low : (k + 1 == axis->length ? axis->high : tidied(between, std::max(std::abs(axis->low), std::abs(between))));
+    const double between = axis->low + (axis->high - axis->low) * static_cast<double>(k) /
+                                           static_cast<double>(axis->length - 1);
+    result[end] = k == 0
+                      ? axis->low
+                      : (k + 1 == axis->length
+                             ? axis->high
+                             : tidied(between, std::max(std::abs(axis->low), std::abs(between))));
   }
   return result;
 }

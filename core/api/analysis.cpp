@@ -7,13 +7,16 @@
 namespace warren {
 
 Equilibria equilibria(const Model& model, const AnalysisOptions& options) {
-  const std::shared_ptr<const CompiledModel> compiled = ModelInternals::setup(model, options.simulation).compile();
+  const std::shared_ptr<const CompiledModel> compiled =
+      ModelInternals::setup(model, options.simulation).compile();
   RestSystem system(RunState(*compiled, {}), options.frozen_at);
   return find_equilibria(system);
 }
 
-Bifurcations bifurcations(const Model& model, const std::string& parameter, double low, double high, const AnalysisOptions& options) {
-  const TunableModel tunable(ModelInternals::setup(model, options.simulation), {parameter}, {low}, "bifurcations");
+Bifurcations bifurcations(const Model& model, const std::string& parameter, double low, double high,
+                          const AnalysisOptions& options) {
+  const TunableModel tunable(ModelInternals::setup(model, options.simulation), {parameter}, {low},
+                             "bifurcations");
   return find_bifurcations(tunable, {low, high}, options.frozen_at, nullptr);
 }
 

@@ -17,7 +17,8 @@ namespace {
 /// A store for a port that only reads; for any other, a leaky source, which suits either causality.
 std::string partner_type(const Declaration& port, Scatter& scatter) {
   const Connector& connector = *port.connector;
-  std::string text = "  For_" + port.name.text() + ":\n    ports: {p: " + connector.name.text() + "}\n    variables: {";
+  std::string text = "  For_" + port.name.text() + ":\n    ports: {p: " + connector.name.text() +
+                     "}\n    variables: {";
   std::vector<std::string> equations;
   for (std::size_t k = 0; k < connector.across.size(); ++k) {
     const std::string level = "level" + std::to_string(k);
@@ -25,16 +26,21 @@ std::string partner_type(const Declaration& port, Scatter& scatter) {
     const std::string flow = k < connector.flow.size() ? "p." + connector.flow[k].text() : "0";
     text += level + ": " + format_number(1 + 4 * scatter.uniform()) + ", ";
     equations.push_back("der(" + level + ") = " + flow);
-    equations.push_back(port.passive.value_or(false) ? across + " = " + level : flow + " = " + across + " - " + level);
+    equations.push_back(port.passive.value_or(false) ? across + " = " + level
+                                                     : flow + " = " + across + " - " + level);
   }
   return text + "}\n    equations: [" + join(equations, ", ") + "]\n";
 }
 
 std::string value_within_bounds(const Declaration& parameter, Scatter& scatter) {
   if (!parameter.choices.empty()) return parameter.choices[0].text();
-  const auto number = [](const SyntaxPtr& bound) { return bound ? parse_number(to_text(*bound)) : std::nullopt; };
-  const double low = number(parameter.minimum).value_or(std::min(0.0, number(parameter.maximum).value_or(1) - 1));
-  return format_number(low + (0.3 + 0.4 * scatter.uniform()) * (number(parameter.maximum).value_or(low + 1) - low));
+  const auto number = [](const SyntaxPtr& bound) {
+    return bound ? parse_number(to_text(*bound)) : std::nullopt;
+  };
+  const double low =
+      number(parameter.minimum).value_or(std::min(0.0, number(parameter.maximum).value_or(1) - 1));
+  return format_number(low + (0.3 + 0.4 * scatter.uniform()) *
+                                 (number(parameter.maximum).value_or(low + 1) - low));
 }
 
 class Bench {
@@ -45,14 +51,18 @@ class Bench {
     std::string entry = "  " + type.name + ":\n    type: " + type.name + "\n";
     for (const Declaration& declaration : type.declarations) {
       const std::string& name = declaration.name.text();
-      if (declaration.kind == Declaration::Kind::parameter && !declaration.value) entry += "    " + name + ": " + value_within_bounds(declaration, scatter_) + "\n";
+      if (declaration.kind == Declaration::Kind::parameter && !declaration.value)
+        entry += "    " + name + ": " + value_within_bounds(declaration, scatter_) + "\n";
       if (declaration.kind != Declaration::Kind::port) continue;
       types += partner_type(declaration, scatter_);
       parts += "  at_" + name + ": {type: For_" + name + "}\n";
       entry += "    " + name + ": at_" + name + "\n";
     }
-    Setup setup(load_model("check.yaml", "types:\n" + types + "components:\n" + parts + entry, registry.catalogue(), {}), {});
-    for (const auto& [name, value] : check.parameters) setup.set(type.name + "." + name + "=" + value, "ComponentCheck");
+    Setup setup(load_model("check.yaml", "types:\n" + types + "components:\n" + parts + entry,
+                           registry.catalogue(), {}),
+                {});
+    for (const auto& [name, value] : check.parameters)
+      setup.set(type.name + "." + name + "=" + value, "ComponentCheck");
     model_ = setup.compile();
   }
 
@@ -60,12 +70,15 @@ class Bench {
     RunState state(*model_, {});
     initialize(state);
     const Variant& variant = *state.variant;
-    const Function dynamics(variant.workshop, {variant.sorted.unknowns, variant.sorted.results, Phase::instant});
+    const Function dynamics(variant.workshop,
+                            {variant.sorted.unknowns, variant.sorted.results, Phase::instant});
     for (int trial = 0; trial < 12; ++trial) {
-      for (Index i = 0; i < variant.sorted.state_count; ++i) state.values[variant.sorted.unknowns[i]] = 2 * scatter_.factor(0.7);
+      for (Index i = 0; i < variant.sorted.state_count; ++i)
+        state.values[variant.sorted.unknowns[i]] = 2 * scatter_.factor(0.7);
       state.time = scatter_.uniform();
       AlgebraicLoops(state).solve();
-      require_finite(state, dynamics, state.time, state.values, evaluate(dynamics, state.time, state.values));
+      require_finite(state, dynamics, state.time, state.values,
+                     evaluate(dynamics, state.time, state.values));
       compare_derivatives(state, dynamics);
       if (conserves) check_conservation(state);
     }
@@ -77,7 +90,8 @@ class Bench {
     finder.load(state.time, state.values);
     const std::vector<double> x = state.gather(dynamics.spec().inputs);
     const Matrix exact = finder.jacobian(x);
-    const std::vector<double> sizes = evaluate(dynamics.term_sizes(), dynamics.spec(), state.time, state.values);
+    const std::vector<double> sizes =
+        evaluate(dynamics.term_sizes(), dynamics.spec(), state.time, state.values);
     const auto moved = [&](std::size_t j, double change) {
       std::vector<double> point = x;
       point[j] += change;
@@ -90,8 +104,14 @@ class Bench {
       const std::vector<double> below = moved(j, -step);
       for (std::size_t i = 0; i < x.size(); ++i) {
         const double difference = (above[i] - below[i]) / (2 * step);
-        if (std::abs(difference - exact(i, j)) <= 1e-5 * std::abs(exact(i, j)) + 1e-14 * sizes[i] / step) continue;
-        fail({}, "a derivative of " + quoted(type_.name) + " by " + quoted(model_->dae.name(dynamics.spec().inputs[j])) + " is " + format_brief(exact(i, j)) + ", but differences give " + format_brief(difference), "look for a jump, or a curve that is very steep");
+        if (std::abs(difference - exact(i, j)) <=
+            1e-5 * std::abs(exact(i, j)) + 1e-14 * sizes[i] / step)
+          continue;
+        fail({},
+             "a derivative of " + quoted(type_.name) + " by " +
+                 quoted(model_->dae.name(dynamics.spec().inputs[j])) + " is " +
+                 format_brief(exact(i, j)) + ", but differences give " + format_brief(difference),
+             "look for a jump, or a curve that is very steep");
       }
     }
   }
@@ -103,17 +123,25 @@ class Bench {
         const std::string flow = port.connector->flow[k].text();
         FunctionSpec& spec = flows[flow];
         spec.phase = Phase::instant;
-        spec.outputs.push_back(model_->slot_of(find_quantities(model_->flat, type_.name + "." + port.name.text() + "." + flow).at(0), *state.variant));
+        spec.outputs.push_back(model_->slot_of(
+            find_quantities(model_->flat, type_.name + "." + port.name.text() + "." + flow).at(0),
+            *state.variant));
       }
     }
     for (const auto& [flow, spec] : flows) {
       double sum = 0;
       double size = 0;
-      for (const double value : evaluate(Function(state.variant->workshop, spec), state.time, state.values)) {
+      for (const double value :
+           evaluate(Function(state.variant->workshop, spec), state.time, state.values)) {
         sum += value;
         size += std::abs(value);
       }
-      if (std::abs(sum) > 1e-10 * size) fail({}, quoted(type_.name) + " does not conserve " + quoted(flow) + ": the flows into its ports sum to " + format_brief(sum), "a flow is positive into the component, so what enters at one port is negative at another");
+      if (std::abs(sum) > 1e-10 * size)
+        fail({},
+             quoted(type_.name) + " does not conserve " + quoted(flow) +
+                 ": the flows into its ports sum to " + format_brief(sum),
+             "a flow is positive into the component, so what enters at one port is negative at "
+             "another");
     }
   }
 
@@ -124,10 +152,13 @@ class Bench {
 
 }  // namespace
 
-std::vector<Diagnostic> check_component(const Registry& registry, const std::string& name, const ComponentCheck& check) {
+std::vector<Diagnostic> check_component(const Registry& registry, const std::string& name,
+                                        const ComponentCheck& check) {
   try {
     const Type* type = registry.catalogue()->find_type(name);
-    if (type == nullptr) fail({}, "there is no component called " + quoted(name), suggest(name, registry.names(), "components"));
+    if (type == nullptr)
+      fail({}, "there is no component called " + quoted(name),
+           suggest(name, registry.names(), "components"));
     Bench(registry, *type, check).run(check.conserves);
     return {};
   } catch (const Error& error) {

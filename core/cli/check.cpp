@@ -29,9 +29,11 @@ void check(const Arguments& arguments) {
   std::vector<Section> sections{{"Sizes"}, {"Initial values"}};
   for (auto [name, size] : sizes_of(model)) {
     std::ranges::replace(name, '_', ' ');
-    if (size > 0 || sections[0].rows.size() < 4) sections[0].rows.push_back({name, std::to_string(size)});
+    if (size > 0 || sections[0].rows.size() < 4)
+      sections[0].rows.push_back({name, std::to_string(size)});
   }
-  for (std::size_t k = 0; k < values.size(); ++k) sections[1].rows.push_back({selection.quantities[k].name, format_number(values[k])});
+  for (std::size_t k = 0; k < values.size(); ++k)
+    sections[1].rows.push_back({selection.quantities[k].name, format_number(values[k])});
   const std::vector<std::string> inputs = inputs_of(arguments, setup, model.flat);
   write_result(arguments.text("-o"), listing_text(sections), inputs);
   Plot(arguments, inputs).draw_diagram(model);
@@ -40,7 +42,12 @@ void check(const Arguments& arguments) {
 }  // namespace
 
 Command check_command() {
-  return {"check", "MODEL", "Compile and initialize a model, and print its sizes and initial values", "warren check three_species.yaml --set init=steady_state", with_model_options({}), check};
+  return {"check",
+          "MODEL",
+          "Compile and initialize a model, and print its sizes and initial values",
+          "warren check three_species.yaml --set init=steady_state",
+          with_model_options({}),
+          check};
 }
 
 }  // namespace warren::cli

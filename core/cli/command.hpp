@@ -24,14 +24,22 @@ class Arguments {
   std::map<std::string, std::vector<std::string>> given;
 
   [[nodiscard]] bool has(const std::string& option) const { return given.contains(option); }
-  [[nodiscard]] std::vector<std::string> all(const std::string& option) const { return has(option) ? given.at(option) : std::vector<std::string>(); }
-  [[nodiscard]] std::string text(const std::string& option, const std::string& fallback = "") const { return has(option) ? given.at(option).back() : fallback; }
+  [[nodiscard]] std::vector<std::string> all(const std::string& option) const {
+    return has(option) ? given.at(option) : std::vector<std::string>();
+  }
+  [[nodiscard]] std::string text(const std::string& option,
+                                 const std::string& fallback = "") const {
+    return has(option) ? given.at(option).back() : fallback;
+  }
   // These fail with a usage error if the value is not of that kind.
   /// A number or an ISO date.
   [[nodiscard]] std::optional<double> number(const std::string& option) const;
-  [[nodiscard]] std::optional<std::size_t> count(const std::string& option, std::size_t least, std::size_t most) const;
-  [[nodiscard]] std::string choice(const std::string& option, const std::vector<std::string>& choices) const;
-  [[nodiscard]] std::vector<std::string> required(const std::string& option, const std::string& example) const;
+  [[nodiscard]] std::optional<std::size_t> count(const std::string& option, std::size_t least,
+                                                 std::size_t most) const;
+  [[nodiscard]] std::string choice(const std::string& option,
+                                   const std::vector<std::string>& choices) const;
+  [[nodiscard]] std::vector<std::string> required(const std::string& option,
+                                                  const std::string& example) const;
 };
 
 /// A number or an ISO date that is part of an option's value.
@@ -40,7 +48,9 @@ double number_in(const std::string& option, const std::string& text);
 /// Every piece, empty ones too, without the spaces around it.
 std::vector<std::string> split(std::string_view text, char separator);
 /// Reads `NAME=A:B` or the like.
-std::pair<std::string, std::vector<std::string>> named_list(const std::string& option, const std::string& text, char separator);
+std::pair<std::string, std::vector<std::string>> named_list(const std::string& option,
+                                                            const std::string& text,
+                                                            char separator);
 
 struct Command {
   std::string name;
@@ -70,8 +80,8 @@ Command report_command();
 Command explore_command();
 Command manual_command();
 
-
 /// Reads the command line. Returns nothing if it only asked for help, which has been printed.
-std::optional<std::pair<Command, Arguments>> parse_command_line(const std::vector<std::string>& words);
+std::optional<std::pair<Command, Arguments>> parse_command_line(
+    const std::vector<std::string>& words);
 
 }  // namespace warren::cli

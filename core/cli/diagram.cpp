@@ -27,7 +27,13 @@ void draw_diagram(const Arguments& arguments) {
 }  // namespace
 
 Command diagram_command() {
-  return {"diagram", "MODEL", "Draw the connection graph, as SVG if the output's name ends in .svg and otherwise as DOT", "warren diagram three_species.yaml -o web.svg", with_model_options({}), draw_diagram};
+  return {
+      "diagram",
+      "MODEL",
+      "Draw the connection graph, as SVG if the output's name ends in .svg and otherwise as DOT",
+      "warren diagram three_species.yaml -o web.svg",
+      with_model_options({}),
+      draw_diagram};
 }
 
 }  // namespace warren::cli

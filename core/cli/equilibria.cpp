@@ -22,15 +22,24 @@ void list_equilibria(const Arguments& arguments) {
   RestSystem system(start, arguments.number("--at"));
   const Equilibria result = find_equilibria(system);
   print(result.messages);
-  write_result(arguments.text("-o"), arguments.has("--json") ? equilibria_json(result) : equilibria_text(result, jacobian_formulas(system)), inputs);
+  write_result(arguments.text("-o"),
+               arguments.has("--json") ? equilibria_json(result)
+                                       : equilibria_text(result, jacobian_formulas(system)),
+               inputs);
   if (!plot.is_wanted()) return;
-  plot.draw(system.independent.size() < 2 ? rate_figure(system, result.found) : phase_figure(system, 0, 1, {}, result.found));
+  plot.draw(system.independent.size() < 2 ? rate_figure(system, result.found)
+                                          : phase_figure(system, 0, 1, {}, result.found));
 }
 
 }  // namespace
 
 Command equilibria_command() {
-  return {"equilibria", "MODEL", "Find where a model can rest, and whether that lasts", "warren equilibria fish_and_boats.yaml", with_model_options({json_option(), freeze_option()}), list_equilibria};
+  return {"equilibria",
+          "MODEL",
+          "Find where a model can rest, and whether that lasts",
+          "warren equilibria fish_and_boats.yaml",
+          with_model_options({json_option(), freeze_option()}),
+          list_equilibria};
 }
 
 }  // namespace warren::cli

@@ -16,8 +16,11 @@ namespace warren::cli {
 namespace {
 
 FitRequest request_from(const Arguments& arguments) {
-  FitRequest request{arguments.required("--data", "counts.csv").back(), {}, {}, arguments.text("--time")};
-  request.error = arguments.choice("--error", {"normal", "lognormal"}) == "normal" ? FitRequest::ErrorModel::normal : FitRequest::ErrorModel::lognormal;
+  FitRequest request{
+      arguments.required("--data", "counts.csv").back(), {}, {}, arguments.text("--time")};
+  request.error = arguments.choice("--error", {"normal", "lognormal"}) == "normal"
+                      ? FitRequest::ErrorModel::normal
+                      : FitRequest::ErrorModel::lognormal;
   request.starts = arguments.count("--starts", 1, 100'000).value_or(1);
   for (const std::string& text : arguments.required("--observe", "hares.population=Hare")) {
     const auto [name, columns] = named_list("--observe", text, '\n');
@@ -27,7 +30,9 @@ FitRequest request_from(const Arguments& arguments) {
     FitRequest::Unknown& unknown = request.estimate.emplace_back(FitRequest::Unknown{text});
     if (find_equals(text) == std::string::npos) continue;
     const auto [name, ends] = named_list("--estimate", text, ':');
-    if (ends.size() != 2) fail({}, quoted(text) + " does not have the form NAME=LO:HI", "a starting value is given with `--set`");
+    if (ends.size() != 2)
+      fail({}, quoted(text) + " does not have the form NAME=LO:HI",
+           "a starting value is given with `--set`");
     unknown.parameter = name;
     if (!ends[0].empty()) unknown.low = number_in("--estimate", ends[0]);
     if (!ends[1].empty()) unknown.high = number_in("--estimate", ends[1]);
@@ -45,13 +50,20 @@ void estimate(const Arguments& arguments) {
   OutputFile output(arguments.text("-o"), inputs);
   std::optional<OutputFile> saved;
   if (arguments.has("--save")) saved.emplace(arguments.text("--save"), inputs);
-  const Fit result = [&, bar = std::make_unique<ProgressBar>()] { return fitter.run([&](double share) { bar->show(share); }); }();
+  const Fit result = [&, bar = std::make_unique<ProgressBar>()] {
+    return fitter.run([&](double share) { bar->show(share); });
+  }();
   print(result.messages);
   output.pending = arguments.has("--json") ? estimates_json(result) : estimates_text(result);
   output.commit();
   if (saved) {
     const fs::path model = fs::absolute(arguments.operand);
-    saved->pending = saved_fit_yaml(fitter, result, (fs::proximate(model.parent_path(), fs::absolute(arguments.text("--save")).parent_path()) / model.filename()).lexically_normal().string());
+    saved->pending = saved_fit_yaml(
+        fitter, result,
+        (fs::proximate(model.parent_path(), fs::absolute(arguments.text("--save")).parent_path()) /
+         model.filename())
+            .lexically_normal()
+            .string());
     saved->commit();
   }
   if (plot.is_wanted()) plot.draw(fit_figure(fitter, result, plot.is_logarithmic));
@@ -60,18 +72,24 @@ void estimate(const Arguments& arguments) {
 }  // namespace
 
 Command fit_command() {
-  return {"fit", "MODEL", "Estimate parameters from data, with their uncertainty", "warren fit lynx_hare.yaml --data lynx_hare.csv --observe hares.population=hares --estimate births.alpha",
-          with_model_options({
-              {"--data", "FILE", "A table of observations"},
-              {"--observe", "NAME=COLUMN", "Compare a variable with a column", true, true},
-              {"--estimate", "NAME[=LO:HI]", "A parameter to estimate, from the model's value, within any bounds", true, true},
-              {"--time", "COLUMN", "The column of times (the first)"},
-              {"--error", "normal|lognormal", "Least squares on the values, or on their logarithms"},
-              {"--starts", "N", "Try this many starting points, and keep the best"},
-              {"--save", "FILE.yaml", "Write a model that extends this one with the estimates"},
-              json_option(),
-          }),
-          estimate};
+  return {
+      "fit",
+      "MODEL",
+      "Estimate parameters from data, with their uncertainty",
+      "warren fit lynx_hare.yaml --data lynx_hare.csv --observe hares.population=hares --estimate "
+      "births.alpha",
+      with_model_options({
+          {"--data", "FILE", "A table of observations"},
+          {"--observe", "NAME=COLUMN", "Compare a variable with a column", true, true},
+          {"--estimate", "NAME[=LO:HI]",
+           "A parameter to estimate, from the model's value, within any bounds", true, true},
+          {"--time", "COLUMN", "The column of times (the first)"},
+          {"--error", "normal|lognormal", "Least squares on the values, or on their logarithms"},
+          {"--starts", "N", "Try this many starting points, and keep the best"},
+          {"--save", "FILE.yaml", "Write a model that extends this one with the estimates"},
+          json_option(),
+      }),
+      estimate};
 }
 
 }  // namespace warren::cli

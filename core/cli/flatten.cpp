@@ -27,7 +27,12 @@ void flatten(const Arguments& arguments) {
 }  // namespace
 
 Command flatten_command() {
-  return {"flatten", "MODEL", "Print a model's equations, each with its origin", "warren flatten classic.yaml --reduced", with_model_options({{"--reduced", "", "Show what the solver gets"}}), flatten};
+  return {"flatten",
+          "MODEL",
+          "Print a model's equations, each with its origin",
+          "warren flatten classic.yaml --reduced",
+          with_model_options({{"--reduced", "", "Show what the solver gets"}}),
+          flatten};
 }
 
 }  // namespace warren::cli

@@ -24,9 +24,11 @@ int execute(const std::vector<std::string>& words) {
     // The handler has been reset. Dying of the signal lets a shell's loop stop too.
     static_cast<void>(std::raise(interruption()));
   } catch (const std::bad_alloc&) {
-    print({error_at({}, "there is not enough memory for this job", "try a smaller model, or a machine with more memory")});
+    print({error_at({}, "there is not enough memory for this job",
+                    "try a smaller model, or a machine with more memory")});
   } catch (const std::exception& error) {
-    print({error_at({}, error.what(), "this is a fault in Warren; please report it with the model")});
+    print(
+        {error_at({}, error.what(), "this is a fault in Warren; please report it with the model")});
   }
   return 1;
 }

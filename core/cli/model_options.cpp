@@ -9,32 +9,38 @@
 
 namespace warren::cli {
 
-Option output_option() { return {"-o", "FILE", "Write the result to this file, once it is complete"}; }
+Option output_option() {
+  return {"-o", "FILE", "Write the result to this file, once it is complete"};
+}
 
 Option plugin_option() { return {"--plugin", "LIBRARY", "Load components written in C++", true}; }
 
 Option json_option() { return {"--json", "", "Write JSON, in place of a table for people"}; }
 
-Option freeze_option() { return {"--at", "TIME", "Freeze a model that depends on time, as it is then"}; }
+Option freeze_option() {
+  return {"--at", "TIME", "Freeze a model that depends on time, as it is then"};
+}
 
 std::vector<Option> with_model_options(std::vector<Option> own) {
-  own.insert(own.end(), {
-      output_option(),
-      {"--set", "NAME=VALUE", "Override a parameter at any depth, with * as a wildcard", true},
-      {"--select", "PATTERN", "What to output, in the order given", true},
-      {"--start", "TIME", "The first time"},
-      {"--stop", "TIME", "The last time"},
-      {"--interval", "TIME", "The spacing of output rows"},
-      {"--rtol", "NUMBER", "The relative tolerance (1e-8)"},
-      {"--atol", "NUMBER", "The absolute tolerance (1e-10)"},
-      {"--solver", "ida|rk", "ida suits every model; rk is faster on one that is not stiff"},
-      {"--discrete-step", "TIME", "Run in discrete time, with this step"},
-      plugin_option(),
-      {"--plot", "FILE.svg", "Also draw the result"},
-      {"--log", "", "Draw with a logarithmic scale"},
-      {"--jobs", "N", "The most threads to use (one for each core); it changes no result"},
-      {"--raise-limits", "FACTOR", "Multiply the limits on the size of a job"},
-  });
+  own.insert(
+      own.end(),
+      {
+          output_option(),
+          {"--set", "NAME=VALUE", "Override a parameter at any depth, with * as a wildcard", true},
+          {"--select", "PATTERN", "What to output, in the order given", true},
+          {"--start", "TIME", "The first time"},
+          {"--stop", "TIME", "The last time"},
+          {"--interval", "TIME", "The spacing of output rows"},
+          {"--rtol", "NUMBER", "The relative tolerance (1e-8)"},
+          {"--atol", "NUMBER", "The absolute tolerance (1e-10)"},
+          {"--solver", "ida|rk", "ida suits every model; rk is faster on one that is not stiff"},
+          {"--discrete-step", "TIME", "Run in discrete time, with this step"},
+          plugin_option(),
+          {"--plot", "FILE.svg", "Also draw the result"},
+          {"--log", "", "Draw with a logarithmic scale"},
+          {"--jobs", "N", "The most threads to use (one for each core); it changes no result"},
+          {"--raise-limits", "FACTOR", "Multiply the limits on the size of a job"},
+      });
   return own;
 }
 
@@ -49,26 +55,35 @@ Setup setup_for(const Arguments& arguments, const Registry& registry) {
   thread_allowance() = arguments.count("--jobs", 1, 4096).value_or(0);
   Setup setup(load_model(arguments.operand, std::nullopt, registry.catalogue(), limits), limits);
   Diagnostics mistakes;
-  for (const std::string& assignment : arguments.all("--set")) mistakes.attempt([&] { setup.set(assignment, "--set"); });
-  for (const std::string option : {"--start", "--stop", "--interval", "--rtol", "--atol", "--discrete-step"}) {
+  for (const std::string& assignment : arguments.all("--set"))
+    mistakes.attempt([&] { setup.set(assignment, "--set"); });
+  for (const std::string option :
+       {"--start", "--stop", "--interval", "--rtol", "--atol", "--discrete-step"}) {
     std::string key = option.substr(2);
     std::ranges::replace(key, '-', '_');
-    if (arguments.has(option)) mistakes.attempt([&] { setup.configure(key, arguments.text(option), option); });
+    if (arguments.has(option))
+      mistakes.attempt([&] { setup.configure(key, arguments.text(option), option); });
   }
-  if (arguments.has("--solver")) mistakes.attempt([&] { setup.request.simulation.solver = arguments.choice("--solver", {"ida", "rk"}); });
+  if (arguments.has("--solver"))
+    mistakes.attempt([&] {
+      setup.request.simulation.solver = arguments.choice("--solver", {"ida", "rk"});
+    });
   if (arguments.has("--select")) setup.select(arguments.all("--select"), "--select");
   for (const Diagnostic& mistake : mistakes.all()) setup.request.earlier.push_back(mistake);
   return setup;
 }
 
-Setup setup_for(const Arguments& arguments) { return setup_for(arguments, registry_for(arguments)); }
+Setup setup_for(const Arguments& arguments) {
+  return setup_for(arguments, registry_for(arguments));
+}
 
 const CompiledModel& keep_until_exit(std::shared_ptr<const CompiledModel> model) {
   static auto* const kept = new std::vector<std::shared_ptr<const CompiledModel>>();
   return *kept->emplace_back(std::move(model));
 }
 
-std::vector<std::string> inputs_of(const Arguments& arguments, const Setup& setup, const FlatModel& model) {
+std::vector<std::string> inputs_of(const Arguments& arguments, const Setup& setup,
+                                   const FlatModel& model) {
   std::vector<std::string> paths = input_paths(setup, model);
   for (const char* option : {"--plugin", "--data", "--samples"}) {
     for (const std::string& path : arguments.all(option)) paths.push_back(path);
@@ -80,8 +95,11 @@ std::vector<std::string> inputs_of(const Arguments& arguments, const Setup& setu
     if (path.empty()) fail({}, quoted(option) + " is empty", "give it the name of a file");
     refuse_to_overwrite(path, paths);
     std::error_code ignored;
-    const auto [entry, is_new] = outputs.emplace(std::filesystem::weakly_canonical(std::filesystem::absolute(path), ignored), option);
-    if (!is_new && !path.starts_with("/dev/")) fail({}, quoted(entry->second) + " and " + quoted(option) + " name the same file", "give each its own");
+    const auto [entry, is_new] = outputs.emplace(
+        std::filesystem::weakly_canonical(std::filesystem::absolute(path), ignored), option);
+    if (!is_new && !path.starts_with("/dev/"))
+      fail({}, quoted(entry->second) + " and " + quoted(option) + " name the same file",
+           "give each its own");
   }
   return paths;
 }

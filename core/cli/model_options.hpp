@@ -22,6 +22,7 @@ Setup setup_for(const Arguments& arguments);
 const CompiledModel& keep_until_exit(std::shared_ptr<const CompiledModel> model);
 
 /// The files that a command must not write to. It also fails if two of its outputs are one file.
-std::vector<std::string> inputs_of(const Arguments& arguments, const Setup& setup, const FlatModel& model);
+std::vector<std::string> inputs_of(const Arguments& arguments, const Setup& setup,
+                                   const FlatModel& model);
 
 }  // namespace warren::cli

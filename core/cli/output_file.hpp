@@ -17,9 +17,9 @@ std::string partial_path(const std::string& path);
 class OutputFile {
  public:
   enum class Draft : std::uint8_t {
-    hidden,   ///< Until it is complete the result is in a hidden file, which a failure removes.
-    rows,     ///< The same, but a failure keeps its whole rows under the partial path.
-    resumable ///< It is under the partial path all along, so that even a kill leaves it.
+    hidden,    ///< Until it is complete the result is in a hidden file, which a failure removes.
+    rows,      ///< The same, but a failure keeps its whole rows under the partial path.
+    resumable  ///< It is under the partial path all along, so that even a kill leaves it.
   };
 
   /// An empty path, or `-`, is standard output.
@@ -57,6 +57,7 @@ class OutputFile {
   bool is_open_ = true;
 };
 
-void write_result(const std::string& path, std::string text, const std::vector<std::string>& inputs);
+void write_result(const std::string& path, std::string text,
+                  const std::vector<std::string>& inputs);
 
 }  // namespace warren::cli

@@ -10,13 +10,16 @@
 
 namespace warren::cli {
 
-void require_ending(const std::string& option, const std::string& path, const std::vector<std::string>& endings) {
+void require_ending(const std::string& option, const std::string& path,
+                    const std::vector<std::string>& endings) {
   const std::string ending = lower_case(std::filesystem::path(path).extension().string());
   if (ending.empty() || std::ranges::count(endings, ending) > 0) return;
-  fail({}, quoted(option) + " cannot write a " + quoted(ending) + " file here", "give a name that ends in " + join(endings, " or "));
+  fail({}, quoted(option) + " cannot write a " + quoted(ending) + " file here",
+       "give a name that ends in " + join(endings, " or "));
 }
 
-Plot::Plot(const Arguments& arguments, const std::vector<std::string>& inputs) : is_logarithmic(arguments.has("--log")) {
+Plot::Plot(const Arguments& arguments, const std::vector<std::string>& inputs)
+    : is_logarithmic(arguments.has("--log")) {
   if (!arguments.has("--plot")) return;
   require_ending("--plot", arguments.text("--plot"), {".svg"});
   file_.emplace(arguments.text("--plot"), inputs);

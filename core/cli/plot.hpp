@@ -29,6 +29,7 @@ class Plot {
 };
 
 /// Fails if the path is that of a kind of picture that the option does not write.
-void require_ending(const std::string& option, const std::string& path, const std::vector<std::string>& endings);
+void require_ending(const std::string& option, const std::string& path,
+                    const std::vector<std::string>& endings);
 
 }  // namespace warren::cli

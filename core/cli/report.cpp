@@ -22,7 +22,8 @@ void write_report(const Arguments& arguments) {
   RunState start(model, {});
   start.on_progress = [&](double time) { bar->show((time - start.time) / (stop - start.time)); };
   RunReport report(start, {plot.is_logarithmic, "", ""});
-  PageParts parts{model_title(model), description_after_title(model), messages_html(report.messages)};
+  PageParts parts{model_title(model), description_after_title(model),
+                  messages_html(report.messages)};
   parts.equilibria = report.equilibria_html();
   parts.plots = report.plots_html();
   parts.diagram = diagram_html(model);
@@ -38,7 +39,12 @@ void write_report(const Arguments& arguments) {
 }  // namespace
 
 Command report_command() {
-  return {"report", "MODEL", "Write one page of HTML: diagram, plots, equilibria, equations and parameters", "warren report three_species.yaml -o report.html", with_model_options({}), write_report};
+  return {"report",
+          "MODEL",
+          "Write one page of HTML: diagram, plots, equilibria, equations and parameters",
+          "warren report three_species.yaml -o report.html",
+          with_model_options({}),
+          write_report};
 }
 
 }  // namespace warren::cli

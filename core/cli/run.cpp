@@ -12,13 +12,20 @@ void run(const Arguments& arguments) {
   const double reading = stopwatch.seconds();
   const CompiledModel& model = keep_until_exit(setup.compile());
   RunState state(model, {});
-  write_trajectory(arguments, setup, state, {}, {{"read", reading}, {"flatten", model.seconds.flatten}, {"sort", model.seconds.sort}});
+  write_trajectory(
+      arguments, setup, state, {},
+      {{"read", reading}, {"flatten", model.seconds.flatten}, {"sort", model.seconds.sort}});
 }
 
 }  // namespace
 
 Command run_command() {
-  return {"run", "MODEL", "Simulate a model, and write its rows as CSV", "warren run three_species.yaml --set births.alpha=0.2 -o result.csv", with_model_options({statistics_option()}), run};
+  return {"run",
+          "MODEL",
+          "Simulate a model, and write its rows as CSV",
+          "warren run three_species.yaml --set births.alpha=0.2 -o result.csv",
+          with_model_options({statistics_option()}),
+          run};
 }
 
 }  // namespace warren::cli

@@ -19,8 +19,13 @@ void differentiate(const Arguments& arguments) {
 }  // namespace
 
 Command sensitivity_command() {
-  return {"sensitivity", "MODEL", "Simulate, with the derivatives of the results by parameters", "warren sensitivity classic.yaml --wrt births.alpha --wrt rabbits.initial_population",
-          with_model_options({{"--wrt", "NAME", "A parameter to differentiate by", true, true}, statistics_option()}), differentiate};
+  return {"sensitivity",
+          "MODEL",
+          "Simulate, with the derivatives of the results by parameters",
+          "warren sensitivity classic.yaml --wrt births.alpha --wrt rabbits.initial_population",
+          with_model_options({{"--wrt", "NAME", "A parameter to differentiate by", true, true},
+                              statistics_option()}),
+          differentiate};
 }
 
 }  // namespace warren::cli

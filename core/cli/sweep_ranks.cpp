@@ -27,7 +27,8 @@ std::unique_ptr<Cluster> join_cluster() {
   };
   const bool is_under_srun = std::getenv("PMIX_RANK") != nullptr && is_many("SLURM_STEP_NUM_TASKS");
   if (!is_many("OMPI_COMM_WORLD_SIZE") && !is_many("PMI_SIZE") && !is_under_srun) return nullptr;
-  return std::unique_ptr<Cluster>(reinterpret_cast<OpenCluster*>(module_entry("mpi", "a sweep under `mpirun`", "Open MPI"))());
+  return std::unique_ptr<Cluster>(
+      reinterpret_cast<OpenCluster*>(module_entry("mpi", "a sweep under `mpirun`", "Open MPI"))());
 }
 
 void Foreman::begin(const std::string& fingerprint) {
@@ -44,16 +45,20 @@ void Foreman::attend(InOrder<SweepText>& queue) {
   // Each has a few in hand, so that none waits for the next.
   for (std::size_t held = 0; held < 3; ++held) {
     for (std::size_t rank = 1; rank < ranges_.size(); ++rank) {
-      const std::optional<RunRange> range = ranges_[rank].size() <= held ? queue.claim(false) : std::nullopt;
+      const std::optional<RunRange> range =
+          ranges_[rank].size() <= held ? queue.claim(false) : std::nullopt;
       if (!range) continue;
       ranges_[rank].push_back(*range);
-      cluster_.send(static_cast<int>(rank), std::to_string(range->first) + " " + std::to_string(range->end));
+      cluster_.send(static_cast<int>(rank),
+                    std::to_string(range->first) + " " + std::to_string(range->end));
     }
   }
 }
 
 void Foreman::dismiss() {
-  if (!std::ranges::all_of(ranges_, [](const std::deque<RunRange>& ranges) { return ranges.empty(); })) return;
+  if (!std::ranges::all_of(ranges_,
+                           [](const std::deque<RunRange>& ranges) { return ranges.empty(); }))
+    return;
   begin("");
   cluster_.finish();
 }
@@ -65,7 +70,8 @@ void work_for_foreman(Cluster& cluster, const Sweep& sweep) {
   const std::atomic<bool> never = false;
   SweepWorker worker(sweep, never);
   for (std::string order = await_message(cluster); !order.empty(); order = await_message(cluster)) {
-    const SweepText text = sweep_text(sweep, worker, {std::stoull(order), std::stoull(order.substr(order.find(' ')))});
+    const SweepText text =
+        sweep_text(sweep, worker, {std::stoull(order), std::stoull(order.substr(order.find(' ')))});
     cluster.send(0, text.rows + '\0' + text.warnings);
   }
 }

@@ -15,7 +15,8 @@ std::unique_ptr<Cluster> join_cluster();
 
 class Foreman {
  public:
-  explicit Foreman(Cluster& cluster) : cluster_(cluster), ranges_(static_cast<std::size_t>(cluster.size)) {}
+  explicit Foreman(Cluster& cluster)
+      : cluster_(cluster), ranges_(static_cast<std::size_t>(cluster.size)) {}
 
   /// Tells the others to compile the model, which must give them this fingerprint.
   void begin(const std::string& fingerprint);

@@ -38,7 +38,9 @@ void append_outcome(SweepText& text, const Sweep& sweep, const RunOutcome& outco
     text.rows += '\n';
   }
   if (outcome.failure.empty() && outcome.warning.empty()) return;
-  text.warnings += "run " + std::to_string(outcome.run + 1) + (outcome.failure.empty() ? ": " + outcome.warning : " failed: " + outcome.failure) + "\n";
+  text.warnings +=
+      "run " + std::to_string(outcome.run + 1) +
+      (outcome.failure.empty() ? ": " + outcome.warning : " failed: " + outcome.failure) + "\n";
 }
 
 }  // namespace
@@ -50,7 +52,8 @@ std::string sweep_header(const Sweep& sweep) {
   if (sweep.keeps_rows) names.emplace_back("time");
   for (const std::string& name : sweep.names) {
     if (sweep.keeps_rows) names.push_back(name);
-    if (!sweep.keeps_rows) names.insert(names.end(), {name + ":final", name + ":min", name + ":max", name + ":mean"});
+    if (!sweep.keeps_rows)
+      names.insert(names.end(), {name + ":final", name + ":min", name + ":max", name + ":mean"});
   }
   return csv_header(names);
 }
@@ -67,12 +70,14 @@ std::string sweep_fingerprint(const Arguments& arguments, const std::vector<std:
   for (const std::string& path : inputs) {
     Digest digest;
     std::ifstream file(path, std::ios::binary);
-    for (std::istreambuf_iterator<char> byte(file), end; byte != end; ++byte) digest.add_byte(*byte);
+    for (std::istreambuf_iterator<char> byte(file), end; byte != end; ++byte)
+      digest.add_byte(*byte);
     files.insert(digest.state);
   }
   Digest digest;
   for (const std::uint64_t file : files) digest.add(std::to_string(file));
-  const std::set<std::string> immaterial{"-o", "--jobs", "--resume", "--plot", "--log", "--plugin", "--samples", "--raise-limits"};
+  const std::set<std::string> immaterial{"-o",    "--jobs",   "--resume",  "--plot",
+                                         "--log", "--plugin", "--samples", "--raise-limits"};
   for (const auto& [option, values] : arguments.given) {
     if (immaterial.contains(option)) continue;
     digest.add(option);
@@ -81,21 +86,35 @@ std::string sweep_fingerprint(const Arguments& arguments, const std::vector<std:
   return std::to_string(digest.state);
 }
 
-SweepRecord::SweepRecord(const std::string& output, std::string fingerprint) : rows_path_(partial_path(output)), path_(rows_path_ + ".resume"), fingerprint_(std::move(fingerprint)) {}
+SweepRecord::SweepRecord(const std::string& output, std::string fingerprint)
+    : rows_path_(partial_path(output)),
+      path_(rows_path_ + ".resume"),
+      fingerprint_(std::move(fingerprint)) {}
 
-SweepRecord::Progress SweepRecord::earlier(const Sweep& sweep, const std::function<void(std::string_view)>& visit) const {
+SweepRecord::Progress SweepRecord::earlier(
+    const Sweep& sweep, const std::function<void(std::string_view)>& visit) const {
   const std::string header = sweep_header(sweep);
   std::ifstream rows(rows_path_, std::ios::binary);
   std::string line(header.size(), ' ');
   rows.read(line.data(), static_cast<std::streamsize>(line.size()));
-  if (header.starts_with(line.substr(0, static_cast<std::size_t>(rows.gcount()))) && (!rows || rows.peek() == EOF)) return {};
-  const char* const advice = "give the model and the options as they were, or leave out `--resume` to start again";
+  if (header.starts_with(line.substr(0, static_cast<std::size_t>(rows.gcount()))) &&
+      (!rows || rows.peek() == EOF))
+    return {};
+  const char* const advice =
+      "give the model and the options as they were, or leave out `--resume` to start again";
   std::ifstream record(path_);
   std::string format;
   std::string fingerprint;
   std::getline(std::getline(record, format), fingerprint);
-  if (format != record_format) fail({}, "cannot resume: " + quoted(path_) + " is missing, or is from a later version of Warren", advice);
-  if (fingerprint != fingerprint_ || line != header) fail({}, "cannot resume: the model or the options have changed since " + quoted(rows_path_) + " was begun", advice);
+  if (format != record_format)
+    fail({},
+         "cannot resume: " + quoted(path_) + " is missing, or is from a later version of Warren",
+         advice);
+  if (fingerprint != fingerprint_ || line != header)
+    fail({},
+         "cannot resume: the model or the options have changed since " + quoted(rows_path_) +
+             " was begun",
+         advice);
 
   // A run counts once its line is whole or, if it has many, once the next run has begun.
   Progress done{0, header.size()};
@@ -118,7 +137,9 @@ SweepRecord::Progress SweepRecord::earlier(const Sweep& sweep, const std::functi
   return done;
 }
 
-void SweepRecord::write(const std::vector<std::string>& inputs) const { write_result(path_, std::string(record_format) + "\n" + fingerprint_ + "\n", inputs); }
+void SweepRecord::write(const std::vector<std::string>& inputs) const {
+  write_result(path_, std::string(record_format) + "\n" + fingerprint_ + "\n", inputs);
+}
 
 void SweepRecord::remove() const {
   std::error_code ignored;

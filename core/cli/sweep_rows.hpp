@@ -31,7 +31,8 @@ class SweepRecord {
     std::size_t runs = 0;
     std::size_t bytes = 0;
   };
-  /// How far an earlier sweep came. Calls `visit` on each of its rows. Fails if it was another sweep.
+  /// How far an earlier sweep came. Calls `visit` on each of its rows. Fails if it was another
+  /// sweep.
   Progress earlier(const Sweep& sweep, const std::function<void(std::string_view)>& visit) const;
   void write(const std::vector<std::string>& inputs) const;
   void remove() const;

@@ -21,7 +21,9 @@ bool is_terminal() {
   return isatty(STDERR_FILENO) != 0 && (kind == nullptr || std::string_view(kind) != "dumb");
 }
 
-void put(const std::string& text) { static_cast<void>(std::fwrite(text.data(), 1, text.size(), stderr)); }
+void put(const std::string& text) {
+  static_cast<void>(std::fwrite(text.data(), 1, text.size(), stderr));
+}
 
 }  // namespace
 
@@ -32,10 +34,13 @@ void print(const std::vector<Diagnostic>& diagnostics) {
   const bool colour = is_terminal() && (no_colour == nullptr || *no_colour == '\0');
   if (colour) put("\r\x1b[K");
   for (std::size_t k = 0; k < diagnostics.size() && k < most; ++k) put(diagnostics[k].text(colour));
-  if (diagnostics.size() > most) print_note("and " + std::to_string(diagnostics.size() - most) + " more");
+  if (diagnostics.size() > most)
+    print_note("and " + std::to_string(diagnostics.size() - most) + " more");
 }
 
-void print_note(const std::string& message, const std::string& help) { print({note_at({}, message, help)}); }
+void print_note(const std::string& message, const std::string& help) {
+  print({note_at({}, message, help)});
+}
 
 void catch_interruptions() {
   for (const int number : {SIGINT, SIGTERM, SIGHUP}) {
@@ -51,7 +56,7 @@ void catch_interruptions() {
 int interruption() { return caught; }
 
 void stop_if_interrupted() {
- if (caught != 0) throw Cancelled{};
+  if (caught != 0) throw Cancelled{};
 }
 
 bool ProgressBar::show(double share) {
@@ -63,8 +68,11 @@ bool ProgressBar::show(double share) {
   if (seconds < 0.5 || is_hidden || !is_terminal()) return true;
   share = std::clamp(share, 0.0, 1.0);
   const auto filled = static_cast<std::size_t>(share * width);
-  const std::string left = share > 0.01 ? ", " + std::to_string(std::lround(seconds * (1 - share) / share)) + " s left" : "";
-  put("\r[" + std::string(filled, '#') + std::string(width - filled, '.') + "] " + std::to_string(static_cast<int>(100 * share)) + "%" + left + "\x1b[K");
+  const std::string left =
+      share > 0.01 ? ", " + std::to_string(std::lround(seconds * (1 - share) / share)) + " s left"
+                   : "";
+  put("\r[" + std::string(filled, '#') + std::string(width - filled, '.') + "] " +
+      std::to_string(static_cast<int>(100 * share)) + "%" + left + "\x1b[K");
   is_drawn_ = true;
   return true;
 }

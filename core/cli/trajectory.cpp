@@ -11,9 +11,12 @@
 
 namespace warren::cli {
 
-Option statistics_option() { return {"--stats", "FILE.json", "Write sizes, times, solver counts and the events that fired"}; }
+Option statistics_option() {
+  return {"--stats", "FILE.json", "Write sizes, times, solver counts and the events that fired"};
+}
 
-void write_trajectory(const Arguments& arguments, const Setup& setup, RunState& state, const std::vector<std::string>& followed, PhaseSeconds phases) {
+void write_trajectory(const Arguments& arguments, const Setup& setup, RunState& state,
+                      const std::vector<std::string>& followed, PhaseSeconds phases) {
   Stopwatch stopwatch;
   const CompiledModel& model = state.model;
   const OutputGrid grid(model);
@@ -37,9 +40,10 @@ void write_trajectory(const Arguments& arguments, const Setup& setup, RunState& 
     phases.emplace_back("initialize", stopwatch.lap());
     bool has_header = false;
     simulate(state, selection, grid, [&](double time, std::span<const double> row) {
-      if (!std::exchange(has_header, true)) output.pending = names.empty() ? "time\n" : "time," + csv_header(names);
+      if (!std::exchange(has_header, true))
+        output.pending = names.empty() ? "time\n" : "time," + csv_header(names);
       if (series) series->add(time, row);
- append_number(output.pending, time);
+      append_number(output.pending, time);
       append_numbers(output.pending, row);
       output.pending += '\n';
       if (output.pending.size() > 60'000) state.on_progress(time);

@@ -10,6 +10,7 @@ namespace warren::cli {
 Option statistics_option();
 
 /// `followed` names the parameters whose derivatives the state has. `phases` are those so far.
-void write_trajectory(const Arguments& arguments, const Setup& setup, RunState& state, const std::vector<std::string>& followed, PhaseSeconds phases);
+void write_trajectory(const Arguments& arguments, const Setup& setup, RunState& state,
+                      const std::vector<std::string>& followed, PhaseSeconds phases);
 
 }  // namespace warren::cli

@@ -85,7 +85,8 @@ struct CompiledType {
   std::vector<Label> labels;
   std::vector<Child> children;
   std::vector<PortInfo> ports;
-  /// For each of its own ports and then of its children's, a number for the connection that it is in.
+  /// For each of its own ports and then of its children's, a number for the connection that it is
+  /// in.
   std::vector<Index> port_sets;
   std::vector<PortGroup> groups;
   std::vector<Symbol> input_paths;  ///< The first variables of `system` are these inputs.

@@ -17,7 +17,9 @@ struct Quantity {
   const Declaration* declaration = nullptr;
   bool is_parameter = false;
 
-  [[nodiscard]] bool is_nonnegative() const { return !is_parameter && declaration->nonnegative.value_or(false); }
+  [[nodiscard]] bool is_nonnegative() const {
+    return !is_parameter && declaration->nonnegative.value_or(false);
+  }
 };
 
 /// In the order of declaration: a type's variables, its ports and its parameters, then its parts.

@@ -47,7 +47,7 @@ class Assembler {
     program_.input_count = to_index(spec.inputs.size());
     program_.output_count = to_index(spec.outputs.size());
     // The inputs may be written in whole vectors.
-program_.size = Program::first_input + program_.input_count + to_index(simd_width);
+    program_.size = Program::first_input + program_.input_count + to_index(simd_width);
     for (Index i = 0; i < program_.input_count; ++i) addresses_[i] = Program::first_input + i;
     for (const auto& [key, families] : make_groups()) {
       steps_ = std::get<0>(key) ? &program_.run_steps : &program_.load_steps;

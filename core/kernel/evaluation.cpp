@@ -6,7 +6,9 @@ namespace warren {
 
 bool Evaluation::reads_an_input() const {
   const Program& program = machine_.program();
-  return std::ranges::any_of(program.outputs, [&](const Transfer& output) { return output.source < Program::first_input + program.input_count; });
+  return std::ranges::any_of(program.outputs, [&](const Transfer& output) {
+    return output.source < Program::first_input + program.input_count;
+  });
 }
 
 std::span<const double> Evaluation::operator()(double time, std::span<const double> inputs) {
@@ -24,9 +26,12 @@ std::span<const double> Evaluation::at(double time, std::span<const double> valu
 }
 
 Variation::Variation(const Function& function, bool follows_time)
-    : differential_(&function.differential(follows_time)), machine_(differential_->program), outputs_(function.spec().outputs.size()) {}
+    : differential_(&function.differential(follows_time)),
+      machine_(differential_->program),
+      outputs_(function.spec().outputs.size()) {}
 
-std::span<const double> Variation::operator()(double time, std::span<const double> values, std::span<const double> changes) {
+std::span<const double> Variation::operator()(double time, std::span<const double> values,
+                                              std::span<const double> changes) {
   machine_.load(values);
   const std::vector<Index>& leaves = differential_->leaves;
   const std::span<double> inputs = machine_.inputs();

@@ -11,11 +11,14 @@ namespace warren {
 
 class Evaluation {
  public:
-  explicit Evaluation(const Function& function) : spec_(&function.spec()), machine_(function.values()), outputs_(spec_->outputs.size()) {}
+  explicit Evaluation(const Function& function)
+      : spec_(&function.spec()), machine_(function.values()), outputs_(spec_->outputs.size()) {}
 
   [[nodiscard]] bool empty() const { return outputs_.empty(); }
   /// Whether the outputs can change while what was loaded does not.
-  [[nodiscard]] bool moves() const { return !machine_.program().run_steps.empty() || reads_an_input(); }
+  [[nodiscard]] bool moves() const {
+    return !machine_.program().run_steps.empty() || reads_an_input();
+  }
 
   void load(std::span<const double> values) { machine_.load(values); }
   /// At new inputs, with the rest as loaded.
@@ -38,7 +41,8 @@ class Variation {
   explicit Variation(const Function& function, bool follows_time = false);
 
   /// `values` and `changes` are by variable.
-  std::span<const double> operator()(double time, std::span<const double> values, std::span<const double> changes);
+  std::span<const double> operator()(double time, std::span<const double> values,
+                                     std::span<const double> changes);
 
  private:
   const Differential* differential_;

@@ -91,7 +91,8 @@ const Program& Function::values(Layout layout) const {
 }
 
 const Program& Function::tangent() const {
-  return tangent_.get(workshop_.mutex, [&] { return compile_tangent(workshop_, spec_, false); }); }
+  return tangent_.get(workshop_.mutex, [&] { return compile_tangent(workshop_, spec_, false); });
+}
 
 const Differential& Function::differential(bool follows_time) const {
   return (follows_time ? along_time_ : at_one_time_).get(workshop_.mutex, [&] {

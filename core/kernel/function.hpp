@@ -37,8 +37,8 @@ class Function {
   Lazy<Program> scalar_;
   Lazy<Program> tangent_;
   Lazy<Differential> at_one_time_;
-Lazy<Differential> along_time_;
-Lazy<Program> term_sizes_;
+  Lazy<Differential> along_time_;
+  Lazy<Program> term_sizes_;
   Lazy<JacobianPlan> plain_;
   Lazy<JacobianPlan> for_solver_;
 };

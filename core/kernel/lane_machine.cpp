@@ -13,7 +13,8 @@ WARREN_INLINE void in_each_lane(double* out, const Function& function) {
 
 WARREN_SIMD void run_lanes(const Program& program, double* memory, double* outputs) {
   for (const Step& step : program.run_steps) {
-    for (const Instruction& i : std::span(program.scalars).subspan(step.first, step.end - step.first)) {
+    for (const Instruction& i :
+         std::span(program.scalars).subspan(step.first, step.end - step.first)) {
       double* out = memory + i.target * width;
       const double* a = memory + i.a * width;
       const double* b = memory + i.b * width;
@@ -28,13 +29,16 @@ WARREN_SIMD void run_lanes(const Program& program, double* memory, double* outpu
       } else if (i.op == Op::negate) {
         in_each_lane(out, [&](std::size_t k) { return -a[k]; });
       } else {
-        for (std::size_t k = 0; k < width; ++k) out[k] = apply(program, i.op, a[k], b[k], memory[i.c * width + k]);
+        for (std::size_t k = 0; k < width; ++k)
+          out[k] = apply(program, i.op, a[k], b[k], memory[i.c * width + k]);
       }
     }
   }
   for (const Transfer& t : program.outputs) {
     const double sign = t.action == Transfer::Action::copy ? 1 : -1;
-    for (std::size_t j = 0; j < t.count; ++j) in_each_lane(outputs + (t.target + j) * width, [&](std::size_t k) { return sign * memory[(t.source + j) * width + k]; });
+    for (std::size_t j = 0; j < t.count; ++j)
+      in_each_lane(outputs + (t.target + j) * width,
+                   [&](std::size_t k) { return sign * memory[(t.source + j) * width + k]; });
   }
 }
 
@@ -43,7 +47,8 @@ WARREN_SIMD void run_lanes(const Program& program, double* memory, double* outpu
 void LaneMachine::load(std::size_t lane, std::span<const double> values) {
   loader_.load(values);
   const std::span<const double> loaded = loader_.memory();
-  for (std::size_t address = 0; address < loaded.size(); ++address) memory_[address * width + lane] = loaded[address];
+  for (std::size_t address = 0; address < loaded.size(); ++address)
+    memory_[address * width + lane] = loaded[address];
 }
 
 void LaneMachine::run(double* outputs) { run_lanes(loader_.program(), memory_.data(), outputs); }

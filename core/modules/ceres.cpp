@@ -18,14 +18,20 @@ namespace {
 /// come from one run here, so that it always compares costs that were worked out in the same way.
 class Residuals final : public ceres::CostFunction {
  public:
-  explicit Residuals(const LeastSquaresProblem& problem) : problem_(problem), residuals(problem.residual_count), jacobian(problem.residual_count * problem.lows.size()) {
+  explicit Residuals(const LeastSquaresProblem& problem)
+      : problem_(problem),
+        residuals(problem.residual_count),
+        jacobian(problem.residual_count * problem.lows.size()) {
     set_num_residuals(static_cast<int>(problem.residual_count));
     mutable_parameter_block_sizes()->assign(problem.lows.size(), 1);
   }
 
   bool move_to(const std::vector<double>& x) const {
     const auto is_finite = [](double value) { return std::isfinite(value); };
-    if (x != point_) is_sound_ = problem_.evaluate(x.data(), residuals.data(), jacobian.data()) && std::ranges::all_of(residuals, is_finite) && std::ranges::all_of(jacobian, is_finite);
+    if (x != point_)
+      is_sound_ = problem_.evaluate(x.data(), residuals.data(), jacobian.data()) &&
+                  std::ranges::all_of(residuals, is_finite) &&
+                  std::ranges::all_of(jacobian, is_finite);
     point_ = x;
     return is_sound_;
   }
@@ -36,7 +42,8 @@ class Residuals final : public ceres::CostFunction {
     if (!move_to(x)) return false;
     std::ranges::copy(residuals, result);
     for (std::size_t j = 0; columns != nullptr && j < x.size(); ++j) {
-      for (std::size_t i = 0; columns[j] != nullptr && i < residuals.size(); ++i) columns[j][i] = jacobian[i * x.size() + j];
+      for (std::size_t i = 0; columns[j] != nullptr && i < residuals.size(); ++i)
+        columns[j][i] = jacobian[i * x.size() + j];
     }
     return true;
   }
@@ -54,7 +61,9 @@ class Residuals final : public ceres::CostFunction {
 class Interrupter final : public ceres::IterationCallback {
  public:
   explicit Interrupter(const LeastSquaresProblem& problem) : problem_(problem) {}
-  ceres::CallbackReturnType operator()(const ceres::IterationSummary& /*summary*/) override { return problem_.should_stop() ? ceres::SOLVER_ABORT : ceres::SOLVER_CONTINUE; }
+  ceres::CallbackReturnType operator()(const ceres::IterationSummary& /*summary*/) override {
+    return problem_.should_stop() ? ceres::SOLVER_ABORT : ceres::SOLVER_CONTINUE;
+  }
 
  private:
   const LeastSquaresProblem& problem_;
@@ -66,9 +75,11 @@ struct Slopes {
   bool is_level = true;
 };
 
-Slopes slopes_at(const LeastSquaresProblem& problem, const Residuals& at, const std::vector<double>& x) {
+Slopes slopes_at(const LeastSquaresProblem& problem, const Residuals& at,
+                 const std::vector<double>& x) {
   Slopes result{std::vector<bool>(x.size()), at.move_to(x)};
-  const double misfit = std::sqrt(std::inner_product(at.residuals.begin(), at.residuals.end(), at.residuals.begin(), 0.0));
+  const double misfit = std::sqrt(
+      std::inner_product(at.residuals.begin(), at.residuals.end(), at.residuals.begin(), 0.0));
   for (std::size_t j = 0; j < x.size(); ++j) {
     double slope = 0;
     double length = 0;
@@ -76,14 +87,17 @@ Slopes slopes_at(const LeastSquaresProblem& problem, const Residuals& at, const 
       slope += at.jacobian[i * x.size() + j] * at.residuals[i];
       length += std::pow(at.jacobian[i * x.size() + j], 2);
     }
-    result.is_held[j] = (x[j] <= problem.lows[j] && slope > 0) || (x[j] >= problem.highs[j] && slope < 0);
-    const bool is_settled = std::abs(slope) <= 1e-3 * std::sqrt(length) * misfit || std::abs(slope) <= 1e-6 * length * std::abs(x[j]);
+    result.is_held[j] =
+        (x[j] <= problem.lows[j] && slope > 0) || (x[j] >= problem.highs[j] && slope < 0);
+    const bool is_settled = std::abs(slope) <= 1e-3 * std::sqrt(length) * misfit ||
+                            std::abs(slope) <= 1e-6 * length * std::abs(x[j]);
     result.is_level = result.is_level && (result.is_held[j] || is_settled);
   }
   return result;
 }
 
-void solve(const LeastSquaresProblem& posed, Residuals& residuals, const std::vector<bool>& is_held, std::vector<double>& x) {
+void solve(const LeastSquaresProblem& posed, Residuals& residuals, const std::vector<bool>& is_held,
+           std::vector<double>& x) {
   ceres::Problem::Options ownership;
   ownership.cost_function_ownership = ceres::DO_NOT_TAKE_OWNERSHIP;
   ceres::Problem problem(ownership);
@@ -117,7 +131,8 @@ void solve(const LeastSquaresProblem& posed, Residuals& residuals, const std::ve
 
 /// Ceres only projects its steps on to the bounds, and crawls along one. So what presses against a
 /// bound is held there, and the rest are solved for again.
-extern "C" bool warren_ceres_entry(const warren::LeastSquaresProblem& problem, std::vector<double>& x) {
+extern "C" bool warren_ceres_entry(const warren::LeastSquaresProblem& problem,
+                                   std::vector<double>& x) {
   FLAGS_minloglevel = google::GLOG_FATAL;
   warren::Residuals residuals(problem);
   warren::Slopes slopes = warren::slopes_at(problem, residuals, x);

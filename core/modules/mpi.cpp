@@ -20,12 +20,15 @@ class MpiCluster final : public Cluster {
 
   void send(int receiver, std::string bytes) override {
     Outgoing& message = outgoing_.emplace_back(Outgoing{std::move(bytes), MPI_REQUEST_NULL});
-    MPI_Isend(message.bytes.data(), static_cast<int>(message.bytes.size()), MPI_CHAR, receiver, 0, MPI_COMM_WORLD, &message.request);
+    MPI_Isend(message.bytes.data(), static_cast<int>(message.bytes.size()), MPI_CHAR, receiver, 0,
+              MPI_COMM_WORLD, &message.request);
   }
 
   std::optional<Message> poll() override {
     int flag = 0;
-    outgoing_.remove_if([&](Outgoing& message) { return MPI_Test(&message.request, &flag, MPI_STATUS_IGNORE) == MPI_SUCCESS && flag != 0; });
+    outgoing_.remove_if([&](Outgoing& message) {
+      return MPI_Test(&message.request, &flag, MPI_STATUS_IGNORE) == MPI_SUCCESS && flag != 0;
+    });
     MPI_Status status;
     // The first probe may only set the transfer going.
     for (int attempt = 0; attempt < 2; ++attempt) {
@@ -34,7 +37,8 @@ class MpiCluster final : public Cluster {
       int count = 0;
       MPI_Get_count(&status, MPI_CHAR, &count);
       Message message{status.MPI_SOURCE, std::string(static_cast<std::size_t>(count), ' ')};
-      MPI_Recv(message.bytes.data(), count, MPI_CHAR, message.sender, 0, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+      MPI_Recv(message.bytes.data(), count, MPI_CHAR, message.sender, 0, MPI_COMM_WORLD,
+               MPI_STATUS_IGNORE);
       return message;
     }
     return std::nullopt;

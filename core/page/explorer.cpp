@@ -20,10 +20,13 @@ constexpr std::size_t most_csv_bytes = 200'000'000;
 std::string stamp_of(const std::string& path) {
   struct stat status {};
   if (stat(path.c_str(), &status) != 0) return "missing";
-  return std::to_string(status.st_mtim.tv_sec) + "." + std::to_string(status.st_mtim.tv_nsec) + " " + std::to_string(status.st_size) + " " + std::to_string(status.st_ino);
+  return std::to_string(status.st_mtim.tv_sec) + "." + std::to_string(status.st_mtim.tv_nsec) +
+         " " + std::to_string(status.st_size) + " " + std::to_string(status.st_ino);
 }
 
-Reply plain(int status, std::string text) { return {status, "text/plain; charset=utf-8", std::move(text)}; }
+Reply plain(int status, std::string text) {
+  return {status, "text/plain; charset=utf-8", std::move(text)};
+}
 
 Json sliders_for(const std::vector<ListedParameter>& parameters) {
   const auto bound = [](const SyntaxPtr& syntax) {
@@ -32,7 +35,12 @@ Json sliders_for(const std::vector<ListedParameter>& parameters) {
   };
   Json list = Json::array();
   for (const ListedParameter& each : parameters) {
-    if (each.number) list.push_back({{"name", each.name}, {"value", *each.number}, {"min", bound(each.declaration->minimum)}, {"max", bound(each.declaration->maximum)}, {"description", each.declaration->description}});
+    if (each.number)
+      list.push_back({{"name", each.name},
+                      {"value", *each.number},
+                      {"min", bound(each.declaration->minimum)},
+                      {"max", bound(each.declaration->maximum)},
+                      {"description", each.declaration->description}});
   }
   return list;
 }
@@ -42,12 +50,15 @@ Reply rows_of(RunState state) {
   names.insert(names.begin(), "time");
   std::string text = csv_header(names);
   initialize(state);
-  simulate(state, state.model.selection(), OutputGrid(state.model), [&](double time, std::span<const double> row) {
-    append_number(text, time);
-    append_numbers(text, row);
-    text += '\n';
-    if (text.size() > most_csv_bytes) fail({}, "the rows take more than 200 MB", "`warren run` streams any number of them");
-  });
+  simulate(state, state.model.selection(), OutputGrid(state.model),
+           [&](double time, std::span<const double> row) {
+             append_number(text, time);
+             append_numbers(text, row);
+             text += '\n';
+             if (text.size() > most_csv_bytes)
+               fail({}, "the rows take more than 200 MB",
+                    "`warren run` streams any number of them");
+           });
   return {200, "text/csv; charset=utf-8", std::move(text)};
 }
 
@@ -61,7 +72,8 @@ struct Explorer::Request {
   std::vector<std::string> dropped;  ///< Sliders whose parameters an edit has removed.
 
   explicit Request(const std::string& body) {
-    const Json json = Json::parse(body, [](int depth, Json::parse_event_t /*event*/, Json& /*value*/) { return depth < 5; });
+    const Json json = Json::parse(
+        body, [](int depth, Json::parse_event_t /*event*/, Json& /*value*/) { return depth < 5; });
     assignments = json.value("set", assignments);
     view = {json.value("log", false), json.value("x", ""), json.value("y", "")};
     wants_whole = json.value("whole", false);
@@ -72,7 +84,10 @@ struct Explorer::Request {
 /// One request for a view. What can be shown is filled in before what can fail.
 class Explorer::Call {
  public:
-  Call(Explorer& explorer, Request& request, int revision) : explorer_(explorer), request_(request), reply{{"revision", revision}, {"html", {{"error", ""}}}} {}
+  Call(Explorer& explorer, Request& request, int revision)
+      : explorer_(explorer),
+        request_(request),
+        reply{{"revision", revision}, {"html", {{"error", ""}}}} {}
 
   void fill(const RunState& start) {
     const std::vector<ListedParameter> parameters = list_parameters(start);
@@ -80,7 +95,8 @@ class Explorer::Call {
     reply["dropped"] = request_.dropped;
     Json& html = reply["html"];
     RunReport report(start, request_.view);
-    if (request_.wants_whole || !report.are_equilibria_slow()) html["equilibria"] = report.equilibria_html();
+    if (request_.wants_whole || !report.are_equilibria_slow())
+      html["equilibria"] = report.equilibria_html();
     html["plots"] = report.plots_html();
     html["messages"] = messages_html(report.messages);
     reply["axes"] = report.axis_names();
@@ -140,18 +156,21 @@ RunState Explorer::start_for(Request& request) {
   std::vector<std::string> names;
   std::vector<double> values;
   for (const auto& [name, value] : request.assignments) {
-    const bool is_known = (tunable_ && std::ranges::count(tunable_->names, name) > 0) || !find_quantities(own_->flat, name).empty();
+    const bool is_known = (tunable_ && std::ranges::count(tunable_->names, name) > 0) ||
+                          !find_quantities(own_->flat, name).empty();
     (is_known ? names : request.dropped).push_back(name);
     if (is_known) values.push_back(value);
   }
   if (names.empty() || !setup_) return {*own_, {}};
-  if (!tunable_ || tunable_->names != names) compiled_ = tunable_.emplace(*setup_, names, values, "the page").first();
+  if (!tunable_ || tunable_->names != names)
+    compiled_ = tunable_.emplace(*setup_, names, values, "the page").first();
   compiled_ = tunable_->compiled_for(values, compiled_);
   return tunable_->state_for(*compiled_, values);
 }
 
 Reply Explorer::answer(bool is_post, const std::string& path, const std::string& body) {
-  if (!is_post && path == "/") return {200, "text/html; charset=utf-8", page_html({"Warren"}, true)};
+  if (!is_post && path == "/")
+    return {200, "text/html; charset=utf-8", page_html({"Warren"}, true)};
   if (!is_post && path == "/revision") return {200, "application/json", std::to_string(revision())};
   if (!is_post || (path != "/view" && path != "/csv")) return plain(404, "There is no such page.");
   try {
@@ -161,7 +180,11 @@ Reply Explorer::answer(bool is_post, const std::string& path, const std::string&
     const Stopwatch stopwatch;
     const auto attend = [&](double /*time*/) {
       if (is_view && newest_call_ != number) throw Cancelled{};
-      if (stopwatch.seconds() > most_seconds) fail_run(error_at({}, "the run took more than " + format_brief(most_seconds) + " seconds, and was stopped", "shorten it with `--stop`, or use `warren run`"));
+      if (stopwatch.seconds() > most_seconds)
+        fail_run(error_at(
+            {},
+            "the run took more than " + format_brief(most_seconds) + " seconds, and was stopped",
+            "shorten it with `--stop`, or use `warren run`"));
     };
     const std::lock_guard lock(model_mutex_);
     const int current = revision();

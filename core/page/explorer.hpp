@@ -15,7 +15,8 @@ class Explorer {
   static constexpr double most_seconds = 20;
 
   /// `read` loads the model from its files, with the options of the command line.
-  Explorer(std::string path, std::function<Setup()> read) : read_(std::move(read)), watched_{std::move(path)} {}
+  Explorer(std::string path, std::function<Setup()> read)
+      : read_(std::move(read)), watched_{std::move(path)} {}
 
   Reply answer(bool is_post, const std::string& path, const std::string& body);
 

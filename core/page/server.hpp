@@ -15,7 +15,8 @@ struct Reply {
 struct Site {
   int port = 0;  ///< Zero for any that is free.
   std::function<void(int port)> on_listening;
-  /// Called from several threads, and only for requests from this site's own page. It does not throw.
+  /// Called from several threads, and only for requests from this site's own page. It does not
+  /// throw.
   std::function<Reply(bool is_post, const std::string& path, const std::string& body)> answer;
 };
 

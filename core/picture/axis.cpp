@@ -23,16 +23,25 @@ std::string tick_label(double value, double step, double largest) {
   std::array<char, 64> buffer{};
   const int decimals = -static_cast<int>(std::floor(std::log10(step) + 1e-9));
   const bool is_plain = largest < 1e7 && largest >= 1e-3;
-  const int precision = std::clamp(is_plain ? decimals : decimals + static_cast<int>(std::floor(std::log10(std::abs(value)) + 1e-9)), 0, 15);
-  char* end = std::to_chars(buffer.data(), buffer.data() + buffer.size(), value, is_plain ? std::chars_format::fixed : std::chars_format::scientific, precision).ptr;
+  const int precision = std::clamp(
+      is_plain ? decimals
+               : decimals + static_cast<int>(std::floor(std::log10(std::abs(value)) + 1e-9)),
+      0, 15);
+  char* end =
+      std::to_chars(buffer.data(), buffer.data() + buffer.size(), value,
+                    is_plain ? std::chars_format::fixed : std::chars_format::scientific, precision)
+          .ptr;
   std::string label(buffer.data(), end);
   const std::size_t mark = label.find('e');
-  return mark == std::string::npos ? label : label.substr(0, mark + 1) + std::to_string(std::stoi(label.substr(mark + 1)));
+  return mark == std::string::npos
+             ? label
+             : label.substr(0, mark + 1) + std::to_string(std::stoi(label.substr(mark + 1)));
 }
 
 }  // namespace
 
-Axis::Axis(Interval values, bool logarithmic, bool widens, int most_ticks) : range(values), is_logarithmic(logarithmic) {
+Axis::Axis(Interval values, bool logarithmic, bool widens, int most_ticks)
+    : range(values), is_logarithmic(logarithmic) {
   if (!(range.low <= range.high)) range = {logarithmic ? 1.0 : 0.0, logarithmic ? 10.0 : 1.0};
   range = {std::clamp(range.low, -1e300, 1e300), std::clamp(range.high, -1e300, 1e300)};
   if (logarithmic) {
@@ -41,7 +50,9 @@ Axis::Axis(Interval values, bool logarithmic, bool widens, int most_ticks) : ran
   }
   // What differs only by rounding is flat.
   const double size = std::max(std::abs(range.low), std::abs(range.high));
-  if (range.high - range.low <= 1e-9 * size || size < 1e-290) range = size < 1e-290 ? Interval{0, 1} : Interval{range.low - 0.1 * size, range.high + 0.1 * size};
+  if (range.high - range.low <= 1e-9 * size || size < 1e-290)
+    range =
+        size < 1e-290 ? Interval{0, 1} : Interval{range.low - 0.1 * size, range.high + 0.1 * size};
   tick_evenly(widens, std::max(most_ticks, 2));
 }
 
@@ -58,10 +69,14 @@ void Axis::tick_decades(int most_ticks) {
 
 void Axis::tick_evenly(bool widens, int most_ticks) {
   const double step = round_step((range.high - range.low) / most_ticks);
-  if (widens) range = {step * std::floor(range.low / step + 1e-6), step * std::ceil(range.high / step - 1e-6)};
+  if (widens)
+    range = {step * std::floor(range.low / step + 1e-6),
+             step * std::ceil(range.high / step - 1e-6)};
   const double first = std::ceil(range.low / step - 1e-6);
   for (int k = 0; (first + k) * step <= range.high + 1e-6 * step; ++k) {
-    ticks.push_back({(first + k) * step, tick_label((first + k) * step, step, std::max(std::abs(range.low), std::abs(range.high)))});
+    ticks.push_back(
+        {(first + k) * step, tick_label((first + k) * step, step,
+                                        std::max(std::abs(range.low), std::abs(range.high)))});
   }
 }
 

@@ -29,7 +29,8 @@ class MemoryFile {
   const int descriptor = memfd_create("graph", MFD_CLOEXEC);
 
   [[nodiscard]] std::string contents() const {
-    std::string text(static_cast<std::size_t>(std::max<off_t>(0, lseek(descriptor, 0, SEEK_END))), ' ');
+    std::string text(static_cast<std::size_t>(std::max<off_t>(0, lseek(descriptor, 0, SEEK_END))),
+                     ' ');
     return pread(descriptor, text.data(), text.size(), 0) < 0 ? "" : text;
   }
 };
@@ -48,11 +49,14 @@ bool wait_for(pid_t child) {
 
 std::string lay_out(const std::string& dot) {
   const char* const instead = "; `warren diagram MODEL -o FILE.dot` needs no Graphviz";
-  if (WARREN_USES_GRAPHVIZ == 0) fail({}, "laying out a diagram needs Graphviz, and this Warren was built without it", std::string("build again with `-DWARREN_GRAPHVIZ=ON`") + instead);
+  if (WARREN_USES_GRAPHVIZ == 0)
+    fail({}, "laying out a diagram needs Graphviz, and this Warren was built without it",
+         std::string("build again with `-DWARREN_GRAPHVIZ=ON`") + instead);
   const MemoryFile input;
   const MemoryFile output;
   const MemoryFile complaints;
-  if (pwrite(input.descriptor, dot.data(), dot.size(), 0) != static_cast<ssize_t>(dot.size())) throw std::bad_alloc();
+  if (pwrite(input.descriptor, dot.data(), dot.size(), 0) != static_cast<ssize_t>(dot.size()))
+    throw std::bad_alloc();
   posix_spawn_file_actions_t actions;
   posix_spawn_file_actions_init(&actions);
   posix_spawn_file_actions_adddup2(&actions, input.descriptor, STDIN_FILENO);
@@ -64,10 +68,16 @@ std::string lay_out(const std::string& dot) {
   pid_t child = 0;
   const int failure = posix_spawnp(&child, words[0], &actions, nullptr, words.data(), environ);
   posix_spawn_file_actions_destroy(&actions);
-  if (failure != 0) fail({}, "laying out a diagram needs Graphviz, and its `dot` program was not found", std::string("install the package `graphviz`") + instead);
+  if (failure != 0)
+    fail({}, "laying out a diagram needs Graphviz, and its `dot` program was not found",
+         std::string("install the package `graphviz`") + instead);
   const bool has_succeeded = wait_for(child);
   const std::string svg = output.contents();
-  if (!has_succeeded || svg.find("<svg") == std::string::npos) fail_run(error_at({}, "Graphviz could not lay out the diagram in the time allowed " + complaints.contents().substr(0, 300), std::string("draw one of the model's parts") + instead));
+  if (!has_succeeded || svg.find("<svg") == std::string::npos)
+    fail_run(error_at({},
+                      "Graphviz could not lay out the diagram in the time allowed " +
+                          complaints.contents().substr(0, 300),
+                      std::string("draw one of the model's parts") + instead));
   return svg.substr(svg.find("<svg"));
 }
 

@@ -5,7 +5,8 @@
 
 namespace warren {
 
-/// The `svg` element alone, with nothing before it. Fails, saying what to install, without Graphviz.
+/// The `svg` element alone, with nothing before it. Fails, saying what to install, without
+/// Graphviz.
 std::string lay_out(const std::string& dot);
 
 }  // namespace warren

@@ -27,7 +27,8 @@ Pen Palette::pen(const std::string& name, bool tells_elements_apart) {
 
 Pen nth_pen(std::size_t number) {
   // The yellow is darker than theirs, to show on white.
-  constexpr std::array colours{"#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#444444", "#b8a900"};
+  constexpr std::array colours{"#0072b2", "#d55e00", "#009e73", "#cc79a7",
+                               "#e69f00", "#56b4e9", "#444444", "#b8a900"};
   constexpr std::array styles{Pen::Style::solid, Pen::Style::dashed, Pen::Style::dotted};
   return {colours[number % colours.size()], styles[number / colours.size() % styles.size()]};
 }
@@ -35,12 +36,15 @@ Pen nth_pen(std::size_t number) {
 Pen event_pen() { return {"#b5b5b5", Pen::Style::thin}; }
 
 std::string heat_colour(double share) {
-  constexpr std::array<unsigned, 9> stops{0x440154, 0x472d7b, 0x3b528b, 0x2c728e, 0x21918c, 0x28ae80, 0x5ec962, 0xaddc30, 0xfde725};
+  constexpr std::array<unsigned, 9> stops{0x440154, 0x472d7b, 0x3b528b, 0x2c728e, 0x21918c,
+                                          0x28ae80, 0x5ec962, 0xaddc30, 0xfde725};
   const double place = std::clamp(share, 0.0, 0.9999) * (stops.size() - 1);
   const auto below = static_cast<std::size_t>(place);
   std::string colour = "#";
   for (const unsigned shift : {16U, 8U, 0U}) {
-    const auto level = static_cast<std::size_t>(std::lround(std::lerp(stops[below] >> shift & 255U, stops[below + 1] >> shift & 255U, place - std::floor(place))));
+    const auto level = static_cast<std::size_t>(
+        std::lround(std::lerp(stops[below] >> shift & 255U, stops[below + 1] >> shift & 255U,
+                              place - std::floor(place))));
     colour += {"0123456789abcdef"[level / 16], "0123456789abcdef"[level % 16]};
   }
   return colour;

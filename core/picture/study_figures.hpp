@@ -9,9 +9,11 @@
 namespace warren {
 
 /// It shows the selected states, or the first few.
-Figure bifurcation_figure(const CompiledModel& model, const Bifurcations& result, const std::string& parameter, Interval range, bool is_logarithmic);
+Figure bifurcation_figure(const CompiledModel& model, const Bifurcations& result,
+                          const std::string& parameter, Interval range, bool is_logarithmic);
 
-/// Each row is a run that succeeded: its number, its values, and then its summaries, or a time and a row.
+/// Each row is a run that succeeded: its number, its values, and then its summaries, or a time and
+/// a row.
 using SweepRows = std::vector<std::vector<double>>;
 Figure sweep_figure(const Sweep& sweep, const SweepRows& rows, bool is_logarithmic);
 

@@ -23,14 +23,17 @@ std::string escape_markup(std::string_view text) {
   return result;
 }
 
-std::string pixels(double value) { return format_number(std::round(std::clamp(value, -9e4, 9e4) * 10) / 10); }
+std::string pixels(double value) {
+  return format_number(std::round(std::clamp(value, -9e4, 9e4) * 10) / 10);
+}
 
 double text_width(std::string_view text) {
   double ems = 0;
   for (const char c : text) {
     if (is_continuation_byte(c)) continue;
     const bool is_narrow = std::string_view("iljtf.,:;'|! ()[]").find(c) != std::string_view::npos;
-    const bool is_wide = std::string_view("mwMW@%").find(c) != std::string_view::npos || static_cast<unsigned char>(c) >= 0xE0;
+    const bool is_wide = std::string_view("mwMW@%").find(c) != std::string_view::npos ||
+                         static_cast<unsigned char>(c) >= 0xE0;
     ems += is_narrow ? 0.36 : (is_wide ? 1 : (c >= 'A' && c <= 'Z' ? 0.75 : 0.63));
   }
   return ems * font_size;
@@ -62,18 +65,28 @@ std::vector<std::string> wrap_text(std::string_view text, double width) {
   return lines;
 }
 
-std::string attribute(std::string_view name, std::string_view value) { return std::string(" ").append(name).append("=\"").append(escape_markup(value)).append("\""); }
+std::string attribute(std::string_view name, std::string_view value) {
+  return std::string(" ").append(name).append("=\"").append(escape_markup(value)).append("\"");
+}
 
-std::string svg_text(double x, double baseline, std::string_view text, const std::string& attributes) {
-  return "<text" + attribute("x", pixels(x)) + attribute("y", pixels(baseline)) + attributes + ">" + escape_markup(text) + "</text>\n";
+std::string svg_text(double x, double baseline, std::string_view text,
+                     const std::string& attributes) {
+  return "<text" + attribute("x", pixels(x)) + attribute("y", pixels(baseline)) + attributes + ">" +
+         escape_markup(text) + "</text>\n";
 }
 
 std::string svg_rect(const Box& box, const std::string& attributes) {
-  return "<rect" + attribute("x", pixels(box.left)) + attribute("y", pixels(box.top)) + attribute("width", pixels(box.width)) + attribute("height", pixels(box.height)) + attributes + "/>\n";
+  return "<rect" + attribute("x", pixels(box.left)) + attribute("y", pixels(box.top)) +
+         attribute("width", pixels(box.width)) + attribute("height", pixels(box.height)) +
+         attributes + "/>\n";
 }
 
-std::string svg_path(const std::string& outline, const std::string& attributes) { return outline.empty() ? "" : "<path d=\"" + outline + "\"" + attributes + "/>\n"; }
+std::string svg_path(const std::string& outline, const std::string& attributes) {
+  return outline.empty() ? "" : "<path d=\"" + outline + "\"" + attributes + "/>\n";
+}
 
-std::string path_step(char command, double x, double y) { return command + pixels(x) + " " + pixels(y); }
+std::string path_step(char command, double x, double y) {
+  return command + pixels(x) + " " + pixels(y);
+}
 
 }  // namespace warren

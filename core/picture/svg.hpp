@@ -30,12 +30,19 @@ struct Box {
 
   [[nodiscard]] double right() const { return left + width; }
   [[nodiscard]] double bottom() const { return top + height; }
-  [[nodiscard]] bool overlaps(const Box& other) const { return left < other.right() && other.left < right() && top < other.bottom() && other.top < bottom(); }
-  [[nodiscard]] bool holds(const Box& other) const { return other.left >= left && other.right() <= right() && other.top >= top && other.bottom() <= bottom(); }
+  [[nodiscard]] bool overlaps(const Box& other) const {
+    return left < other.right() && other.left < right() && top < other.bottom() &&
+           other.top < bottom();
+  }
+  [[nodiscard]] bool holds(const Box& other) const {
+    return other.left >= left && other.right() <= right() && other.top >= top &&
+           other.bottom() <= bottom();
+  }
 };
 
 // `attributes` is markup, with a space in front.
-std::string svg_text(double x, double baseline, std::string_view text, const std::string& attributes = "");
+std::string svg_text(double x, double baseline, std::string_view text,
+                     const std::string& attributes = "");
 std::string svg_rect(const Box& box, const std::string& attributes);
 std::string svg_path(const std::string& outline, const std::string& attributes);
 std::string attribute(std::string_view name, std::string_view value);

@@ -28,12 +28,14 @@ class ThinnedLine {
 
   Line line_;
   std::size_t stretch_ = 0;
-  std::vector<std::pair<double, double>> extremes_;  ///< Time and value: the least, the greatest, the last.
+  std::vector<std::pair<double, double>>
+      extremes_;  ///< Time and value: the least, the greatest, the last.
 };
 
 class TimeSeries {
  public:
-  TimeSeries(const CompiledModel& model, const std::vector<std::string>& columns, const OutputGrid& grid);
+  TimeSeries(const CompiledModel& model, const std::vector<std::string>& columns,
+             const OutputGrid& grid);
 
   void add(double time, std::span<const double> row);
   /// Call once. The state tells which events fired.

@@ -16,7 +16,8 @@ std::string equilibrium_headline(const Equilibria& result, const Equilibrium& eq
 std::string eigenvalues_text(const Equilibrium& equilibrium);
 
 /// `formulas` are those of the Jacobian, and may be empty.
-std::string equilibria_text(const Equilibria& result, const std::vector<std::vector<std::string>>& formulas);
+std::string equilibria_text(const Equilibria& result,
+                            const std::vector<std::vector<std::string>>& formulas);
 std::string bifurcations_text(const Bifurcations& result, const std::string& parameter);
 std::string estimates_text(const Fit& fit);
 

@@ -46,10 +46,12 @@ void append_numbers(std::string& line, std::span<const double> numbers) {
     std::string text;
   };
   std::array<Part, 8> parts;
-  share_out(std::min(parts.size(), numbers.size() / shortest_share), [&](std::size_t share, std::size_t shares) {
-    const std::size_t begin = numbers.size() * share / shares;
-    append_all(share == 0 ? line : parts[share].text, numbers.subspan(begin, numbers.size() * (share + 1) / shares - begin));
-  });
+  share_out(std::min(parts.size(), numbers.size() / shortest_share),
+            [&](std::size_t share, std::size_t shares) {
+              const std::size_t begin = numbers.size() * share / shares;
+              append_all(share == 0 ? line : parts[share].text,
+                         numbers.subspan(begin, numbers.size() * (share + 1) / shares - begin));
+            });
   for (const Part& part : parts) line += part.text;
 }
 

@@ -10,7 +10,9 @@ namespace warren {
 
 using Json = nlohmann::ordered_json;
 
-inline std::string json_text(const Json& json, int indent = 2) { return json.dump(indent, ' ', false, Json::error_handler_t::replace) + "\n"; }
+inline std::string json_text(const Json& json, int indent = 2) {
+  return json.dump(indent, ' ', false, Json::error_handler_t::replace) + "\n";
+}
 
 /// The names are distinct. Setting them one by one would search all the earlier ones each time.
 inline Json named_numbers(const std::vector<std::string>& names, std::span<const double> numbers) {

@@ -28,9 +28,15 @@ class Overrides {
       const std::string owner = instance_name(top, instance_number(lineage));
       for (const Member& member : type_at(top, lineage).members) {
         const bool is_variable = member.kind() == Declaration::Kind::variable;
-        for (std::size_t element = 0; element < member.keys.size() && (is_variable || member.kind() == Declaration::Kind::parameter); ++element) {
-          const std::string name = dotted(owner, member.name(element)) + (is_variable ? ".start" : "");
-          if (matches(pattern, canonical_name(name)) && (!is_variable || pattern.ends_with("start"))) place(name, value);
+        for (std::size_t element = 0;
+             element < member.keys.size() &&
+             (is_variable || member.kind() == Declaration::Kind::parameter);
+             ++element) {
+          const std::string name =
+              dotted(owner, member.name(element)) + (is_variable ? ".start" : "");
+          if (matches(pattern, canonical_name(name)) &&
+              (!is_variable || pattern.ends_with("start")))
+            place(name, value);
         }
       }
     });
@@ -42,7 +48,8 @@ class Overrides {
       yaml += section + ":\n";
       for (const auto& [name, keys] : entries) {
         yaml += "  " + yaml_string(name) + ":\n";
-        for (const auto& [key, value] : keys) yaml += "    " + yaml_string(key) + ": " + value + "\n";
+        for (const auto& [key, value] : keys)
+          yaml += "    " + yaml_string(key) + ": " + value + "\n";
       }
     }
     return yaml;
@@ -53,15 +60,21 @@ class Overrides {
     const NameParts parts = split_name(name);
     const Declaration::Kind kind = model_.flat.top->find(Symbol(parts.name))->kind();
     const bool is_parameter = kind == Declaration::Kind::parameter;
-    const char* section = is_parameter ? "parameters" : (kind == Declaration::Kind::variable ? "variables" : "components");
-    sections_[section][std::string(parts.element)][is_parameter ? "default" : std::string(parts.rest)] = value;
+    const char* section = is_parameter
+                              ? "parameters"
+                              : (kind == Declaration::Kind::variable ? "variables" : "components");
+    sections_[section][std::string(parts.element)]
+             [is_parameter ? "default" : std::string(parts.rest)] = value;
   }
 
   const CompiledModel& model_;
-  std::map<std::string, std::map<std::string, std::map<std::string, std::string>>, std::greater<>> sections_;
+  std::map<std::string, std::map<std::string, std::map<std::string, std::string>>, std::greater<>>
+      sections_;
 };
 
-std::string value_text(const Syntax& value) { return parse_number(to_text(value)) ? to_text(value) : yaml_string(to_text(value)); }
+std::string value_text(const Syntax& value) {
+  return parse_number(to_text(value)) ? to_text(value) : yaml_string(to_text(value));
+}
 
 }  // namespace
 
@@ -70,12 +83,19 @@ std::string saved_fit_yaml(const Fitter& fitter, const Fit& fit, const std::stri
   const std::vector<Override>& all = model.request.overrides;
   Overrides overrides(model);
   const std::size_t given = all.size() - fit.estimates.size();
-  for (std::size_t k = 0; k < all.size(); ++k) overrides.add(all[k].setting.key, k < given ? value_text(*all[k].setting.value) : format_number(fit.estimates[k - given].value));
+  for (std::size_t k = 0; k < all.size(); ++k)
+    overrides.add(all[k].setting.key, k < given ? value_text(*all[k].setting.value)
+                                                : format_number(fit.estimates[k - given].value));
   std::string settings;
-  for (const Setting& setting : model.request.simulation.numbers) settings += "  " + setting.key + ": " + value_text(*setting.value) + "\n";
-  if (!model.settings().stop) settings += "  stop: " + format_number(fitter.data.times.back()) + "\n";
-  const std::string description = "Fitted to " + counted(fit.observations, "observation") + ", with a sum of squares of " + format_brief(fit.sum_of_squares);
-  return "version: " + std::to_string(grammar::format_version) + "\ndescription: " + description + "\nextends: " + yaml_string(base) + "\n" + overrides.text() + (settings.empty() ? "" : "simulation:\n" + settings);
+  for (const Setting& setting : model.request.simulation.numbers)
+    settings += "  " + setting.key + ": " + value_text(*setting.value) + "\n";
+  if (!model.settings().stop)
+    settings += "  stop: " + format_number(fitter.data.times.back()) + "\n";
+  const std::string description = "Fitted to " + counted(fit.observations, "observation") +
+                                  ", with a sum of squares of " + format_brief(fit.sum_of_squares);
+  return "version: " + std::to_string(grammar::format_version) + "\ndescription: " + description +
+         "\nextends: " + yaml_string(base) + "\n" + overrides.text() +
+         (settings.empty() ? "" : "simulation:\n" + settings);
 }
 
 }  // namespace warren

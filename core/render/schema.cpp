@@ -12,7 +12,9 @@ Json of_type(const Json& type) { return {{"type", type}}; }
 Json reference(const std::string& name) { return {{"$ref", "#/definitions/" + name}}; }
 Json any_of(Json::array_t choices) { return {{"anyOf", std::move(choices)}}; }
 Json list_of(const Json& item) { return {{"type", "array"}, {"items", item}}; }
-Json named(const Json& entry) { return {{"type", {"object", "null"}}, {"additionalProperties", entry}}; }
+Json named(const Json& entry) {
+  return {{"type", {"object", "null"}}, {"additionalProperties", entry}};
+}
 Json scalar() { return of_type({"string", "number", "boolean"}); }
 
 Json form_schema(Form form) {
@@ -22,11 +24,14 @@ Json form_schema(Form form) {
     case Form::whole_number: return {{"type", "integer"}, {"minimum", 1}};
     case Form::expression: return reference("value");
     case Form::names: return any_of({scalar(), list_of(scalar())});
-    case Form::solver: return {{"enum", std::vector<std::string>(grammar::solvers().begin(), grammar::solvers().end())}};
+    case Form::solver:
+      return {
+          {"enum", std::vector<std::string>(grammar::solvers().begin(), grammar::solvers().end())}};
     case Form::parameters: return named(any_of({reference("value"), reference("parameter")}));
     case Form::variables: return named(any_of({reference("value"), reference("variable")}));
     case Form::ports: return named(any_of({of_type("string"), reference("port")}));
-    case Form::components: return named(any_of({of_type({"string", "null"}), reference("component")}));
+    case Form::components:
+      return named(any_of({of_type({"string", "null"}), reference("component")}));
     case Form::tables: return named(any_of({of_type("string"), reference("table")}));
     case Form::types: return named(reference("type"));
     case Form::connectors: return named(reference("connector"));
@@ -43,14 +48,18 @@ Json form_schema(Form form) {
 
 Json record(grammar::Fields fields) {
   Json json{{"type", {"object", "null"}}, {"additionalProperties", false}};
-  for (const grammar::Field& field : fields) json["properties"][std::string(field.key)] = {{"description", field.description}, {"allOf", Json::array({form_schema(field.form)})}};
+  for (const grammar::Field& field : fields)
+    json["properties"][std::string(field.key)] = {
+        {"description", field.description}, {"allOf", Json::array({form_schema(field.form)})}};
   json["properties"]["<<"] = of_type({"object", "array"});
   return json;
 }
 
 /// One item or a list, any of which may be a loop or a condition that holds more.
 Json statements(const std::string& name, const Json& item) {
-  const Json block{{"type", "object"}, {"patternProperties", {{"^(for|if)[ (]", reference(name)}}}, {"additionalProperties", false}};
+  const Json block{{"type", "object"},
+                   {"patternProperties", {{"^(for|if)[ (]", reference(name)}}},
+                   {"additionalProperties", false}};
   return any_of({item, block, list_of(reference(name)), of_type("null")});
 }
 
@@ -58,12 +67,19 @@ Json statements(const std::string& name, const Json& item) {
 Json keys_of(const Type& type) {
   Json keys{{"type", true}, {"description", true}, {"<<", true}};
   for (const Declaration& declaration : type.declarations) {
-    if (declaration.kind != Declaration::Kind::parameter && declaration.kind != Declaration::Kind::port) continue;
+    if (declaration.kind != Declaration::Kind::parameter &&
+        declaration.kind != Declaration::Kind::port)
+      continue;
     Json& key = keys[declaration.name.text()] = {{"description", declaration.description}};
     for (const Symbol choice : declaration.choices) key["examples"].push_back(choice.text());
   }
-  return {{"if", {{"properties", {{"type", {{"const", type.name}}}}}, {"required", Json::array({"type"})}}},
-          {"then", {{"properties", keys}, {"patternProperties", {{"[.[*]", true}}}, {"additionalProperties", false}}}};
+  return {
+      {"if",
+       {{"properties", {{"type", {{"const", type.name}}}}}, {"required", Json::array({"type"})}}},
+      {"then",
+       {{"properties", keys},
+        {"patternProperties", {{"[.[*]", true}}},
+        {"additionalProperties", false}}}};
 }
 
 Json component(const Catalogue& catalogue) {

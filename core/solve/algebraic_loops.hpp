@@ -26,6 +26,7 @@ class AlgebraicLoops {
 };
 
 /// The change in a function's outputs that follows from changes in the variables and in time.
-std::vector<double> vary(const Function& function, const RunState& state, std::span<const double> changes, double time_change);
+std::vector<double> vary(const Function& function, const RunState& state,
+                         std::span<const double> changes, double time_change);
 
 }  // namespace warren

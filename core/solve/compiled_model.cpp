@@ -35,7 +35,8 @@ const Variant& CompiledModel::sort_with_reduced_index() {
 const Variant& CompiledModel::variant(const Dummies& dummies) const {
   const std::lock_guard lock(mutex);
   std::unique_ptr<Variant>& entry = variants_[dummies];
-  if (!entry) entry = std::make_unique<Variant>(dae, selector ? &*selector : nullptr, dummies, mutex);
+  if (!entry)
+    entry = std::make_unique<Variant>(dae, selector ? &*selector : nullptr, dummies, mutex);
   return *entry;
 }
 
@@ -48,11 +49,13 @@ Slot CompiledModel::slot_of(const Lineage& lineage, Slot local, const Variant& v
   return dae.translate(reduced_slot(flat, lineage, local, [&](const Row& row) {
     std::vector<Slot> slots;
     for (const Slot slot : row.slots) slots.push_back(dae.translate(slot));
-    return variant.workshop.slicer.graph.add({row.shape, slots, row.provenance}, static_cast<std::uint16_t>(row.provenance.origin));
+    return variant.workshop.slicer.graph.add({row.shape, slots, row.provenance},
+                                             static_cast<std::uint16_t>(row.provenance.origin));
   }));
 }
 
-std::vector<Quantity> Selection::matching(const CompiledModel& model, const std::optional<std::vector<Setting>>& patterns) {
+std::vector<Quantity> Selection::matching(const CompiledModel& model,
+                                          const std::optional<std::vector<Setting>>& patterns) {
   const std::lock_guard lock(model.mutex);
   if (!patterns) return find_states(model.flat);
   Diagnostics diagnostics;
@@ -61,7 +64,8 @@ std::vector<Quantity> Selection::matching(const CompiledModel& model, const std:
   for (const Setting& pattern : *patterns) {
     diagnostics.attempt([&] {
       for (Quantity& quantity : select_quantities(model.flat, pattern)) {
-        if (patterns->size() == 1 || seen.insert(quantity.name).second) found.push_back(std::move(quantity));
+        if (patterns->size() == 1 || seen.insert(quantity.name).second)
+          found.push_back(std::move(quantity));
       }
     });
   }

@@ -18,10 +18,12 @@ class CompiledModel;
 /// Quantities that are to be reported.
 class Selection {
  public:
-  Selection(const CompiledModel& model, std::vector<Quantity> chosen) : quantities(std::move(chosen)), model_(model) {}
+  Selection(const CompiledModel& model, std::vector<Quantity> chosen)
+      : quantities(std::move(chosen)), model_(model) {}
 
   /// Those that match the patterns, each once; with no patterns, the states.
-  static std::vector<Quantity> matching(const CompiledModel& model, const std::optional<std::vector<Setting>>& patterns);
+  static std::vector<Quantity> matching(const CompiledModel& model,
+                                        const std::optional<std::vector<Setting>>& patterns);
 
   std::vector<Quantity> quantities;
 
@@ -67,7 +69,8 @@ class CompiledModel {
 
   /// What the settings select.
   [[nodiscard]] const Selection& selection() const {
-    return selection_.get(mutex, [&] { return Selection(*this, Selection::matching(*this, settings().select)); });
+    return selection_.get(
+        mutex, [&] { return Selection(*this, Selection::matching(*this, settings().select)); });
   }
 
   /// A quantity as a slot of a variant's graph, which this may add to.

@@ -10,7 +10,10 @@ namespace warren {
 namespace {
 
 Eigen::MatrixXd to_eigen(const Matrix& matrix) {
-  return Eigen::Map<const Eigen::MatrixXd>(matrix.numbers().data(), static_cast<Eigen::Index>(matrix.columns()), static_cast<Eigen::Index>(matrix.rows())).transpose();
+  return Eigen::Map<const Eigen::MatrixXd>(matrix.numbers().data(),
+                                           static_cast<Eigen::Index>(matrix.columns()),
+                                           static_cast<Eigen::Index>(matrix.rows()))
+      .transpose();
 }
 
 /// Parlett and Reinsch (1969): without it, states in very different units lose digits.
@@ -52,32 +55,40 @@ LeastSquares solve_least_squares(Matrix matrix, std::vector<double> right) {
   std::vector<double> scales(matrix.columns());
   for (std::size_t i = 0; i < matrix.rows(); ++i) {
     double largest = 0;
-    for (std::size_t j = 0; j < matrix.columns(); ++j) largest = std::max(largest, std::abs(matrix(i, j)));
+    for (std::size_t j = 0; j < matrix.columns(); ++j)
+      largest = std::max(largest, std::abs(matrix(i, j)));
     right[i] = largest == 0 ? 0 : right[i] / largest;
-    for (std::size_t j = 0; largest > 0 && j < matrix.columns(); ++j) scales[j] = std::max(scales[j], std::abs(matrix(i, j) /= largest));
+    for (std::size_t j = 0; largest > 0 && j < matrix.columns(); ++j)
+      scales[j] = std::max(scales[j], std::abs(matrix(i, j) /= largest));
   }
   if (std::ranges::max(scales) == 0) return result;
   for (std::size_t i = 0; i < matrix.rows(); ++i) {
-    for (std::size_t j = 0; j < matrix.columns(); ++j) matrix(i, j) = scales[j] == 0 ? 0 : matrix(i, j) / scales[j];
+    for (std::size_t j = 0; j < matrix.columns(); ++j)
+      matrix(i, j) = scales[j] == 0 ? 0 : matrix(i, j) / scales[j];
   }
   Eigen::CompleteOrthogonalDecomposition<Eigen::MatrixXd> factors;
   factors.setThreshold(1e-11).compute(to_eigen(matrix));
-  const Eigen::VectorXd solution = factors.solve(Eigen::VectorXd(Eigen::Map<const Eigen::VectorXd>(right.data(), static_cast<Eigen::Index>(right.size()))));
-  for (std::size_t j = 0; j < scales.size(); ++j) result.solution[j] = scales[j] == 0 ? 0 : solution.data()[j] / scales[j];
+  const Eigen::VectorXd solution = factors.solve(Eigen::VectorXd(
+      Eigen::Map<const Eigen::VectorXd>(right.data(), static_cast<Eigen::Index>(right.size()))));
+  for (std::size_t j = 0; j < scales.size(); ++j)
+    result.solution[j] = scales[j] == 0 ? 0 : solution.data()[j] / scales[j];
   result.rank = static_cast<std::size_t>(factors.rank());
   return result;
 }
 
 std::vector<std::vector<double>> null_space(const Matrix& matrix, double threshold) {
   if (matrix.columns() == 0) return {};
-  Eigen::FullPivLU<Eigen::MatrixXd> factors(matrix.rows() == 0 ? to_eigen(Matrix(1, matrix.columns())) : to_eigen(matrix));
+  Eigen::FullPivLU<Eigen::MatrixXd> factors(
+      matrix.rows() == 0 ? to_eigen(Matrix(1, matrix.columns())) : to_eigen(matrix));
   factors.setThreshold(threshold);
   if (factors.dimensionOfKernel() == 0) return {};
   const Eigen::MatrixXd kernel = factors.kernel();
   std::vector<std::vector<double>> basis;
   for (Eigen::Index j = 0; j < kernel.cols(); ++j) {
-    std::vector<double>& vector = basis.emplace_back(kernel.col(j).data(), kernel.col(j).data() + kernel.rows());
-    std::ranges::replace_if(vector, [&](double entry) { return std::abs(entry) < 100 * threshold; }, 0);
+    std::vector<double>& vector =
+        basis.emplace_back(kernel.col(j).data(), kernel.col(j).data() + kernel.rows());
+    std::ranges::replace_if(
+        vector, [&](double entry) { return std::abs(entry) < 100 * threshold; }, 0);
   }
   return basis;
 }
@@ -86,8 +97,11 @@ std::vector<std::complex<double>> eigenvalues(Matrix matrix) {
   if (matrix.rows() == 0) return {};
   balance(matrix);
   const Eigen::EigenSolver<Eigen::MatrixXd> solver(to_eigen(matrix), false);
-  std::vector<std::complex<double>> values(solver.eigenvalues().data(), solver.eigenvalues().data() + matrix.rows());
-  std::ranges::sort(values, std::greater(), [](std::complex<double> value) { return std::pair(value.real(), value.imag()); });
+  std::vector<std::complex<double>> values(solver.eigenvalues().data(),
+                                           solver.eigenvalues().data() + matrix.rows());
+  std::ranges::sort(values, std::greater(), [](std::complex<double> value) {
+    return std::pair(value.real(), value.imag());
+  });
   return values;
 }
 

@@ -10,7 +10,8 @@ namespace warren {
 class Matrix {
  public:
   Matrix() = default;
-  Matrix(std::size_t rows, std::size_t columns) : rows_(rows), columns_(columns), numbers_(rows * columns) {}
+  Matrix(std::size_t rows, std::size_t columns)
+      : rows_(rows), columns_(columns), numbers_(rows * columns) {}
 
   [[nodiscard]] std::size_t rows() const { return rows_; }
   [[nodiscard]] std::size_t columns() const { return columns_; }
@@ -18,7 +19,8 @@ class Matrix {
   double operator()(std::size_t i, std::size_t j) const { return numbers_[i * columns_ + j]; }
   /// Along the rows.
   [[nodiscard]] std::span<const double> numbers() const { return numbers_; }
-  [[nodiscard]] Matrix part(std::span<const std::size_t> rows, std::span<const std::size_t> columns) const;
+  [[nodiscard]] Matrix part(std::span<const std::size_t> rows,
+                            std::span<const std::size_t> columns) const;
 
  private:
   std::size_t rows_ = 0;

@@ -10,7 +10,8 @@ namespace warren {
 std::string at_time(double time);
 
 /// Fails, with the first equation that made it, if one of a function's `results` is not finite.
-void require_finite(const RunState& state, const Function& function, double time, std::span<const double> values, std::span<const double> results);
+void require_finite(const RunState& state, const Function& function, double time,
+                    std::span<const double> values, std::span<const double> results);
 
 /// The state's values are those at the time of the failure.
 [[noreturn]] void fail_drained(const RunState& state, Index variable);

@@ -36,15 +36,18 @@ WARREN_SIMD bool eliminate(double* a, std::size_t n, std::size_t* pivots) {
 
 class Dense final : public Factorization {
  public:
-  explicit Dense(const SparsePattern& pattern) : pattern_(pattern), n_(pattern.rows()), a_(n_ * n_), scales_(n_), pivots_(n_) {}
+  explicit Dense(const SparsePattern& pattern)
+      : pattern_(pattern), n_(pattern.rows()), a_(n_ * n_), scales_(n_), pivots_(n_) {}
 
   bool factor(std::span<const double> entries) override {
     std::ranges::fill(a_, 0);
     for (std::size_t i = 0; i < n_; ++i) {
       double largest = 0;
-      for (Index k = pattern_.starts[i]; k < pattern_.starts[i + 1]; ++k) largest = std::max(largest, std::abs(entries[k]));
+      for (Index k = pattern_.starts[i]; k < pattern_.starts[i + 1]; ++k)
+        largest = std::max(largest, std::abs(entries[k]));
       scales_[i] = 1 / largest;
-      for (Index k = pattern_.starts[i]; k < pattern_.starts[i + 1]; ++k) a_[i * n_ + pattern_.entries[k]] = entries[k] * scales_[i];
+      for (Index k = pattern_.starts[i]; k < pattern_.starts[i + 1]; ++k)
+        a_[i * n_ + pattern_.entries[k]] = entries[k] * scales_[i];
     }
     return eliminate(a_.data(), n_, pivots_.data());
   }
@@ -80,7 +83,9 @@ class Dense final : public Factorization {
 class Klu final : public Factorization {
  public:
   explicit Klu(const SparsePattern& pattern)
-      : size_(static_cast<int>(pattern.rows())), starts_(pattern.starts.begin(), pattern.starts.end()), columns_(pattern.entries.begin(), pattern.entries.end()) {
+      : size_(static_cast<int>(pattern.rows())),
+        starts_(pattern.starts.begin(), pattern.starts.end()),
+        columns_(pattern.entries.begin(), pattern.entries.end()) {
     klu_defaults(&common_);
     columns_.push_back(0);
     symbolic_ = klu_analyze(size_, starts_.data(), columns_.data(), &common_);
@@ -97,13 +102,15 @@ class Klu final : public Factorization {
     // KLU does not write to the entries, but its interface lacks the `const`.
     auto* values = const_cast<double*>(entries.data());
     // The old pivots serve for as long as they stay about as good as they were.
-    if (numeric_ != nullptr && klu_refactor(starts_.data(), columns_.data(), values, symbolic_, numeric_, &common_) != 0 &&
+    if (numeric_ != nullptr &&
+        klu_refactor(starts_.data(), columns_.data(), values, symbolic_, numeric_, &common_) != 0 &&
         pivot_ratio() > 1e-3 * first_pivot_ratio_) {
       return true;
     }
     klu_free_numeric(&numeric_, &common_);
     numeric_ = klu_factor(starts_.data(), columns_.data(), values, symbolic_, &common_);
-    if (common_.status == KLU_OUT_OF_MEMORY || common_.status == KLU_TOO_LARGE) throw std::bad_alloc();
+    if (common_.status == KLU_OUT_OF_MEMORY || common_.status == KLU_TOO_LARGE)
+      throw std::bad_alloc();
     if (numeric_ == nullptr) return false;
     first_pivot_ratio_ = pivot_ratio();
     return first_pivot_ratio_ > 0;
@@ -130,7 +137,8 @@ class Klu final : public Factorization {
 
 class Incomplete final : public Factorization {
  public:
-  explicit Incomplete(const SparsePattern& pattern) : pattern_(pattern), place_(pattern.columns, no_index) {
+  explicit Incomplete(const SparsePattern& pattern)
+      : pattern_(pattern), place_(pattern.columns, no_index) {
     for (Index i = 0; i < pattern.rows(); ++i) diagonal_.push_back(pattern.find(i, i));
   }
 
@@ -164,12 +172,15 @@ class Incomplete final : public Factorization {
     }
     for (Index i = pattern_.rows(); i-- > 0;) {
       double sum = x[i];
-      for (Index k = pattern_.starts[i + 1] - 1; k > diagonal_[i]; --k) sum -= lu[k] * x[columns[k]];
+      for (Index k = pattern_.starts[i + 1] - 1; k > diagonal_[i]; --k)
+        sum -= lu[k] * x[columns[k]];
       x[i] = sum * lu[diagonal_[i]];
     }
   }
 
-  [[nodiscard]] double cost() const override { return std::pow(static_cast<double>(pattern_.entries.size()), 2) / pattern_.rows(); }
+  [[nodiscard]] double cost() const override {
+    return std::pow(static_cast<double>(pattern_.entries.size()), 2) / pattern_.rows();
+  }
   [[nodiscard]] const char* name() const override { return "gmres with incomplete LU"; }
 
  private:
@@ -181,15 +192,22 @@ class Incomplete final : public Factorization {
 
 }  // namespace
 
-std::unique_ptr<Factorization> dense_factors(const SparsePattern& pattern) { return std::make_unique<Dense>(pattern); }
-std::unique_ptr<Factorization> klu_factors(const SparsePattern& pattern) { return std::make_unique<Klu>(pattern); }
-std::unique_ptr<Factorization> incomplete_factors(const SparsePattern& pattern) { return std::make_unique<Incomplete>(pattern); }
+std::unique_ptr<Factorization> dense_factors(const SparsePattern& pattern) {
+  return std::make_unique<Dense>(pattern);
+}
+std::unique_ptr<Factorization> klu_factors(const SparsePattern& pattern) {
+  return std::make_unique<Klu>(pattern);
+}
+std::unique_ptr<Factorization> incomplete_factors(const SparsePattern& pattern) {
+  return std::make_unique<Incomplete>(pattern);
+}
 
 std::unique_ptr<Factorization> direct_factors(const SparsePattern& pattern) {
   constexpr Index always_dense = 16;
   if (pattern.rows() <= always_dense) return dense_factors(pattern);
   std::unique_ptr<Factorization> sparse = klu_factors(pattern);
-  return sparse->cost() > std::pow(pattern.rows(), 3) / 6 ? dense_factors(pattern) : std::move(sparse);
+  return sparse->cost() > std::pow(pattern.rows(), 3) / 6 ? dense_factors(pattern)
+                                                          : std::move(sparse);
 }
 
 }  // namespace warren

@@ -8,7 +8,12 @@
 namespace warren {
 
 Field::Field(const Dynamics& posed)
-    : dynamics(posed), size_(posed.function.spec().inputs.size()), machine_(posed.function.values()), results_(padded(size_)), kinds_(padded(size_), algebraic), tolerances_(padded(size_), posed.atol) {}
+    : dynamics(posed),
+      size_(posed.function.spec().inputs.size()),
+      machine_(posed.function.values()),
+      results_(padded(size_)),
+      kinds_(padded(size_), algebraic),
+      tolerances_(padded(size_), posed.atol) {}
 
 void Field::load(std::span<const double> values) {
   machine_.load(values);
@@ -26,13 +31,16 @@ void Field::evaluate(double time) {
 void Field::hold_as_it_is(Index i, double x, double rate, double span) {
   kinds_[i] = clamped;
   // However small the numbers are, the tolerance is smaller.
-  if (rate > 0) tolerances_[i] = std::clamp(1e-3 * dynamics.rtol * rate * span, least_population, dynamics.atol);
+  if (rate > 0)
+    tolerances_[i] =
+        std::clamp(1e-3 * dynamics.rtol * rate * span, least_population, dynamics.atol);
   const bool is_emptying = x > 0 && rate < 0;
   if (is_emptying) tolerances_[i] = std::min(dynamics.atol, 1e-4 * x);
   near_zero_.push_back({i, is_emptying ? tolerances_[i] : -dynamics.atol});
 }
 
-void Field::choose_coordinates(double time, std::span<const double> x, double brief, double span, double* y) {
+void Field::choose_coordinates(double time, std::span<const double> x, double brief, double span,
+                               double* y) {
   constexpr double shrinkage = 1e-6;
   const std::span<double> inputs = machine_.inputs();
   std::ranges::copy(x, inputs.begin());
@@ -60,10 +68,10 @@ void Field::choose_coordinates(double time, std::span<const double> x, double br
 
 void Field::to_unknowns(const double* y, double* x) const {
   const double* kinds = kinds_.data();
-  if (!has_logarithms_) return for_lanes(size_, [=](std::size_t i) { x[i] = (kinds[i] == clamped ? y[i] : 0.0) < 0 ? 0.0 : y[i]; });
-  for_lanes(size_, [=](std::size_t i) {
-    x[i] = unknown(kinds[i], y[i]);
-  });
+  if (!has_logarithms_)
+    return for_lanes(
+        size_, [=](std::size_t i) { x[i] = (kinds[i] == clamped ? y[i] : 0.0) < 0 ? 0.0 : y[i]; });
+  for_lanes(size_, [=](std::size_t i) { x[i] = unknown(kinds[i], y[i]); });
 }
 
 bool Field::note_finiteness(double zero_if_finite) {
@@ -75,24 +83,30 @@ bool Field::note_finiteness(double zero_if_finite) {
 bool Field::rates(double time, const double* y, double* result) {
   to_unknowns(y, machine_.inputs().data());
   evaluate(time);
-  return note_finiteness(sum_lanes(size_, [result, kinds = kinds_.data(), x = machine_.inputs().data(), f = results_.data()](std::size_t i) {
-    const double value = x[i];
-    return 0 * (result[i] = f[i] / (kinds[i] > 0 ? value : 1.0));
-  }));
+  return note_finiteness(
+      sum_lanes(size_, [result, kinds = kinds_.data(), x = machine_.inputs().data(),
+                        f = results_.data()](std::size_t i) {
+        const double value = x[i];
+        return 0 * (result[i] = f[i] / (kinds[i] > 0 ? value : 1.0));
+      }));
 }
 
 bool Field::residual(double time, const double* y, const double* slopes, double* result) {
   to_unknowns(y, machine_.inputs().data());
   evaluate(time);
-  return note_finiteness(sum_lanes(size_, [result, slopes, kinds = kinds_.data(), x = machine_.inputs().data(), f = results_.data()](std::size_t i) {
+  return note_finiteness(sum_lanes(size_, [result, slopes, kinds = kinds_.data(),
+                                           x = machine_.inputs().data(),
+                                           f = results_.data()](std::size_t i) {
     const double value = x[i];
     const double slope = slopes[i];
-    return 0 * (result[i] = (kinds[i] == algebraic ? 0.0 : slope) - f[i] / (kinds[i] > 0 ? value : 1.0));
+    return 0 * (result[i] =
+                    (kinds[i] == algebraic ? 0.0 : slope) - f[i] / (kinds[i] > 0 ? value : 1.0));
   }));
 }
 
 void Field::weigh(const double* y, double* weights) const {
-  for_lanes(size_, [y, weights, rtol = dynamics.rtol, kinds = kinds_.data(), tolerances = tolerances_.data()](std::size_t i) {
+  for_lanes(size_, [y, weights, rtol = dynamics.rtol, kinds = kinds_.data(),
+                    tolerances = tolerances_.data()](std::size_t i) {
     weights[i] = weight(kinds[i], y[i], rtol, tolerances[i]);
   });
 }

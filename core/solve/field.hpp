@@ -37,14 +37,16 @@ class Field {
   std::size_t evaluations_to_count = 0;  ///< Those that the statistics do not have yet.
 
   [[nodiscard]] std::size_t size() const { return size_; }
-  /// Takes everything but the unknowns from `values`, which must stay as they are until the next load.
+  /// Takes everything but the unknowns from `values`, which must stay as they are until the next
+  /// load.
   void load(std::span<const double> values);
   [[nodiscard]] std::span<const double> loaded() const { return loaded_; }
   [[nodiscard]] std::size_t loads() const { return loads_; }
 
   /// Chooses coordinates at x, and writes y. A population is held as it is if it would take less
   /// than `brief` to empty or to double, and its rate per head grows without bound as it falls.
-  void choose_coordinates(double time, std::span<const double> x, double brief, double span, double* y);
+  void choose_coordinates(double time, std::span<const double> x, double brief, double span,
+                          double* y);
 
   void to_unknowns(const double* y, double* x) const;
   /// Writes y' for the states and g for the rest. Returns whether all are finite.

@@ -61,10 +61,14 @@ double* Gmres::basis(std::size_t k) {
   return basis_[k].data();
 }
 
-// The basis vectors are not scaled to unit length, which would take a pass; `norms` has their lengths.
-Gmres::Outcome Gmres::solve(const Product& product, const double* weights, double tolerance, std::size_t most_iterations, double* solution) {
+// The basis vectors are not scaled to unit length, which would take a pass; `norms` has their
+// lengths.
+Gmres::Outcome Gmres::solve(const Product& product, const double* weights, double tolerance,
+                            std::size_t most_iterations, double* solution) {
   const double* w = weights;
-  const auto dot = [&](const double* a, const double* b) { return sum_lanes(size_, [=](std::size_t i) { return (a[i] * w[i]) * (b[i] * w[i]); }); };
+  const auto dot = [&](const double* a, const double* b) {
+    return sum_lanes(size_, [=](std::size_t i) { return (a[i] * w[i]) * (b[i] * w[i]); });
+  };
   const auto accumulate = [&](double* sum, double kept, double factor, const double* term) {
     if (kept == 0) return for_lanes(size_, [=](std::size_t i) { sum[i] = factor * term[i]; });
     for_lanes(size_, [=](std::size_t i) { sum[i] = kept * sum[i] + factor * term[i]; });
@@ -87,7 +91,8 @@ Gmres::Outcome Gmres::solve(const Product& product, const double* weights, doubl
       double measured = dot(next, basis(0));
       for (std::size_t j = 0; j <= k; ++j) {
         projection.columns[k][j] = measured / (norms[j] * norms[k]);
-        measured = sum_lanes(size_, [next, w, factor = measured / (norms[j] * norms[j]), along = basis(j), following = basis(j + 1)](std::size_t i) {
+        measured = sum_lanes(size_, [next, w, factor = measured / (norms[j] * norms[j]),
+                                     along = basis(j), following = basis(j + 1)](std::size_t i) {
           const double value = next[i] -= factor * along[i];
           return (value * w[i]) * (following[i] * w[i]);
         });
@@ -97,10 +102,12 @@ Gmres::Outcome Gmres::solve(const Product& product, const double* weights, doubl
       error = projection.rotate(k);
     }
     const auto y = projection.solution(k);
-    for (std::size_t j = 0; j < k; ++j) accumulate(solution, j == 0 ? kept : 1, y[j] / norms[j], basis(j));
+    for (std::size_t j = 0; j < k; ++j)
+      accumulate(solution, j == 0 ? kept : 1, y[j] / norms[j], basis(j));
     if (!(error > goal) || iterations >= most_iterations) return {error <= goal, iterations};
     const auto r = projection.residual(k);
-    for (std::size_t j = 1; j <= k; ++j) accumulate(basis(0), j == 1 ? r[0] / norms[0] : 1, r[j] / norms[j], basis(j));
+    for (std::size_t j = 1; j <= k; ++j)
+      accumulate(basis(0), j == 1 ? r[0] / norms[0] : 1, r[j] / norms[j], basis(j));
   }
 }
 

@@ -23,7 +23,8 @@ class Gmres {
     std::size_t iterations;
   };
   /// `tolerance` bounds the weighted root mean square of the residual.
-  Outcome solve(const Product& product, const double* weights, double tolerance, std::size_t most_iterations, double* solution);
+  Outcome solve(const Product& product, const double* weights, double tolerance,
+                std::size_t most_iterations, double* solution);
 
  private:
   static constexpr std::size_t longest_cycle = 10;

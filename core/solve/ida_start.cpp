@@ -10,13 +10,19 @@ namespace warren {
 
 class IdaStart final : public IdaProblem {
  public:
-  IdaStart(RootFinder& finder, const std::vector<double>& guess) : finder_(finder), guess_(guess), plan_(finder.function.jacobian(Fill::for_solver)), factors_(direct_factors(plan_.pattern)) {}
+  IdaStart(RootFinder& finder, const std::vector<double>& guess)
+      : finder_(finder),
+        guess_(guess),
+        plan_(finder.function.jacobian(Fill::for_solver)),
+        factors_(direct_factors(plan_.pattern)) {}
 
-  bool residual(double /*time*/, const double* y, const double* /*rates*/, double* result) override {
+  bool residual(double /*time*/, const double* y, const double* /*rates*/,
+                double* result) override {
     x_.assign(y, y + guess_.size());
     if (!finder_.measure(x_, values_)) return false;
     for (std::size_t i = 0; i < x_.size(); ++i) result[i] = values_[i] / head_count(i);
-    return std::all_of(result, result + x_.size(), [](double value) { return std::isfinite(value); });
+    return std::all_of(result, result + x_.size(),
+                       [](double value) { return std::isfinite(value); });
   }
 
   bool refresh(double /*cj*/) override {
@@ -26,13 +32,16 @@ class IdaStart final : public IdaProblem {
     for (Index i = 0; i < pattern.rows(); ++i) {
       for (Index k = pattern.starts[i]; k < pattern.starts[i + 1]; ++k) {
         const Index j = pattern.entries[k];
-        entries[k] = finder_.is_held(i) && i == j ? 1 : entries[k] / (head_count(i) * (finder_.is_positive(j) ? x_[j] : 1));
+        entries[k] = finder_.is_held(i) && i == j
+                         ? 1
+                         : entries[k] / (head_count(i) * (finder_.is_positive(j) ? x_[j] : 1));
       }
     }
     return factors_->factor(entries);
   }
 
-  bool solve(double /*cj*/, const double* right, const double* /*weights*/, double /*tolerance*/, double* solution) override {
+  bool solve(double /*cj*/, const double* right, const double* /*weights*/, double /*tolerance*/,
+             double* solution) override {
     std::vector<double> numbers(right, right + guess_.size());
     numbers.resize(plan_.pattern.rows());
     factors_->solve(numbers.data());
@@ -41,11 +50,14 @@ class IdaStart final : public IdaProblem {
   }
 
   void weigh(const double* y, double* weights) override {
-    for (std::size_t i = 0; i < guess_.size(); ++i) weights[i] = 1e8 / (std::abs(y[i]) + (guess_[i] == 0 ? 1 : 1e-3 * std::abs(guess_[i])));
+    for (std::size_t i = 0; i < guess_.size(); ++i)
+      weights[i] = 1e8 / (std::abs(y[i]) + (guess_[i] == 0 ? 1 : 1e-3 * std::abs(guess_[i])));
   }
 
  private:
-  [[nodiscard]] double head_count(std::size_t i) const { return i < x_.size() && finder_.roles[i] == RootFinder::Role::per_head ? x_[i] : 1; }
+  [[nodiscard]] double head_count(std::size_t i) const {
+    return i < x_.size() && finder_.roles[i] == RootFinder::Role::per_head ? x_[i] : 1;
+  }
 
   RootFinder& finder_;
   const std::vector<double>& guess_;

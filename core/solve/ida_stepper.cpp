@@ -13,8 +13,10 @@ namespace {
 
 class IdaStepper final : public Stepper, private IdaProblem {
  public:
-  IdaStepper(const Dynamics& dynamics, double span, Margins* margins, RunState& state, bool follows_changes)
-      : Stepper(dynamics, span, margins, state), parameters_(follows_changes ? state.changes.size() : 0) {}
+  IdaStepper(const Dynamics& dynamics, double span, Margins* margins, RunState& state,
+             bool follows_changes)
+      : Stepper(dynamics, span, margins, state),
+        parameters_(follows_changes ? state.changes.size() : 0) {}
 
   void write_changes(std::size_t parameter, std::span<double> by_variable) override {
     if (!ida_ || parameters_ == 0 || elapsed_ == 0) return;
@@ -23,11 +25,16 @@ class IdaStepper final : public Stepper, private IdaProblem {
   }
 
  private:
-  static IdaStepper& self(void* data) { return static_cast<IdaStepper&>(static_cast<Ida*>(data)->problem); }
+  static IdaStepper& self(void* data) {
+    return static_cast<IdaStepper&>(static_cast<Ida*>(data)->problem);
+  }
 
-  bool residual(double time, const double* y, const double* rates, double* result) override { return field_.residual(origin_ + time, y, rates, result); }
+  bool residual(double time, const double* y, const double* rates, double* result) override {
+    return field_.residual(origin_ + time, y, rates, result);
+  }
   bool refresh(double cj) override { return matrix_->refresh(cj); }
-  bool solve(double cj, const double* right, const double* weights, double tolerance, double* solution) override {
+  bool solve(double cj, const double* right, const double* weights, double tolerance,
+             double* solution) override {
     return matrix_->solve(cj, right, weights, tolerance, solution);
   }
   void weigh(const double* y, double* weights) override { field_.weigh(y, weights); }
@@ -45,10 +52,12 @@ class IdaStepper final : public Stepper, private IdaProblem {
     std::ranges::copy(slopes_, numbers_of(ida_->rates));
     IDAReInit(ida_->memory, 0, ida_->y, ida_->rates);
     IDASetInitStep(ida_->memory, first_step);
-    IDARootInit(ida_->memory, static_cast<int>(margin_count()), [](double time, N_Vector y, N_Vector, double* margins, void* data) {
-      self(data).measure_margins(time, numbers_of(y), {margins, self(data).margin_count()});
-      return 0;
-    });
+    IDARootInit(
+        ida_->memory, static_cast<int>(margin_count()),
+        [](double time, N_Vector y, N_Vector, double* margins, void* data) {
+          self(data).measure_margins(time, numbers_of(y), {margins, self(data).margin_count()});
+          return 0;
+        });
     rejections_ = 0;
     if (parameters_ > 0) begin_changes(is_first);
   }
@@ -62,7 +71,8 @@ class IdaStepper final : public Stepper, private IdaProblem {
     ida_->rethrow();
     long rejections = 0;
     IDAGetNumErrTestFails(memory, &rejections);
-    state_.counts.rejected_steps += static_cast<std::size_t>(rejections - std::exchange(rejections_, rejections));
+    state_.counts.rejected_steps +=
+        static_cast<std::size_t>(rejections - std::exchange(rejections_, rejections));
     if (flag < 0) return Outcome::failed;
     elapsed_ = reached;
     // Trading the buffers costs nothing, and IDA only ever writes to them.
@@ -76,10 +86,14 @@ class IdaStepper final : public Stepper, private IdaProblem {
     std::copy_n(numbers_of(ida_->y), field_.size(), y);
   }
 
-  [[nodiscard]] const std::vector<Index>& variables() const { return field_.dynamics.function.spec().inputs; }
+  [[nodiscard]] const std::vector<Index>& variables() const {
+    return field_.dynamics.function.spec().inputs;
+  }
 
-  void scatter_changes(const double* in_coordinates, std::span<const double> x, std::span<double> by_variable) const {
-    for (std::size_t i = 0; i < field_.size(); ++i) by_variable[variables()[i]] = in_coordinates[i] * (field_.is_logarithm(i) ? x[i] : 1);
+  void scatter_changes(const double* in_coordinates, std::span<const double> x,
+                       std::span<double> by_variable) const {
+    for (std::size_t i = 0; i < field_.size(); ++i)
+      by_variable[variables()[i]] = in_coordinates[i] * (field_.is_logarithm(i) ? x[i] : 1);
   }
 
   /// The change in the field's rates at its last point, for one parameter.
@@ -87,21 +101,26 @@ class IdaStepper final : public Stepper, private IdaProblem {
     const std::span<const double> x = field_.unknowns();
     for (std::size_t i = 0; i < x.size(); ++i) values_[variables()[i]] = x[i];
     scatter_changes(change, x, by_variable_[parameter]);
-    const std::span<const double> varied = (*variation_)(field_.time(), values_, by_variable_[parameter]);
+    const std::span<const double> varied =
+        (*variation_)(field_.time(), values_, by_variable_[parameter]);
     for (std::size_t i = 0; i < x.size(); ++i) {
       const double own = std::isfinite(varied[i]) ? varied[i] : 0;
       result[i] = field_.is_logarithm(i) ? (own - field_.results()[i] * change[i]) / x[i] : own;
     }
   }
 
-  static int change_residuals(int count, double /*time*/, N_Vector /*y*/, N_Vector /*rates*/, N_Vector /*residual*/, N_Vector* changes, N_Vector* change_rates, N_Vector* results, void* data,
-                              N_Vector /*work*/, N_Vector /*work*/, N_Vector /*work*/) {
+  static int change_residuals(int count, double /*time*/, N_Vector /*y*/, N_Vector /*rates*/,
+                              N_Vector /*residual*/, N_Vector* changes, N_Vector* change_rates,
+                              N_Vector* results, void* data, N_Vector /*work*/, N_Vector /*work*/,
+                              N_Vector /*work*/) {
     // In the simultaneous corrector, this always follows a residual at the same point.
     IdaStepper& stepper = self(data);
     for (std::size_t p = 0; p < static_cast<std::size_t>(count); ++p) {
       double* result = numbers_of(results[p]);
       stepper.vary_rates(p, numbers_of(changes[p]), result);
-      for (std::size_t i = 0; i < stepper.field_.size(); ++i) result[i] = (i < stepper.field_.dynamics.state_count ? numbers_of(change_rates[p])[i] : 0) - result[i];
+      for (std::size_t i = 0; i < stepper.field_.size(); ++i)
+        result[i] = (i < stepper.field_.dynamics.state_count ? numbers_of(change_rates[p])[i] : 0) -
+                    result[i];
     }
     return 0;
   }
@@ -117,7 +136,9 @@ class IdaStepper final : public Stepper, private IdaProblem {
       for (std::size_t i = 0; i < field_.size(); ++i) {
         const bool is_logarithm = field_.is_logarithm(i);
         numbers_of(changes_[p])[i] = by_variable_[p][variables()[i]] / (is_logarithm ? x_[i] : 1);
-        const double allowed = is_logarithm ? field_.dynamics.rtol : field_.dynamics.atol + field_.dynamics.rtol * std::abs(x_[i]);
+        const double allowed = is_logarithm
+                                   ? field_.dynamics.rtol
+                                   : field_.dynamics.atol + field_.dynamics.rtol * std::abs(x_[i]);
         numbers_of(tolerances_[p])[i] = allowed / state_.change_scales[p];
       }
       double* rates = numbers_of(change_rates_[p]);
@@ -125,7 +146,8 @@ class IdaStepper final : public Stepper, private IdaProblem {
       std::fill(rates + field_.dynamics.state_count, rates + field_.size(), 0);
     }
     if (is_first) {
-      IDASensInit(ida_->memory, static_cast<int>(parameters_), IDA_SIMULTANEOUS, change_residuals, changes_.data(), change_rates_.data());
+      IDASensInit(ida_->memory, static_cast<int>(parameters_), IDA_SIMULTANEOUS, change_residuals,
+                  changes_.data(), change_rates_.data());
       IDASetSensErrCon(ida_->memory, SUNTRUE);
     } else {
       IDASensReInit(ida_->memory, IDA_SIMULTANEOUS, changes_.data(), change_rates_.data());
@@ -148,7 +170,8 @@ class IdaStepper final : public Stepper, private IdaProblem {
 
 }  // namespace
 
-std::unique_ptr<Stepper> make_ida_stepper(const Dynamics& dynamics, double span, Margins* margins, RunState& state, bool follows_changes) {
+std::unique_ptr<Stepper> make_ida_stepper(const Dynamics& dynamics, double span, Margins* margins,
+                                          RunState& state, bool follows_changes) {
   return std::make_unique<IdaStepper>(dynamics, span, margins, state, follows_changes);
 }
 

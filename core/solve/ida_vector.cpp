@@ -21,12 +21,14 @@ std::size_t size_of(N_Vector v) { return storage(v).size; }
 std::span<double> used(N_Vector v) { return {numbers_of(v), size_of(v)}; }
 
 void linear_sum(double a, N_Vector x, double b, N_Vector y, N_Vector z) {
-  for_lanes(size_of(z), [a, b, p = numbers_of(x), q = numbers_of(y), out = numbers_of(z)](std::size_t i) { out[i] = a * p[i] + b * q[i]; });
+  for_lanes(size_of(z), [a, b, p = numbers_of(x), q = numbers_of(y),
+                         out = numbers_of(z)](std::size_t i) { out[i] = a * p[i] + b * q[i]; });
 }
 
 void scale(double c, N_Vector x, N_Vector z) {
   if (c == 1 && x == z) return;
-  for_lanes(size_of(z), [c, p = numbers_of(x), out = numbers_of(z)](std::size_t i) { out[i] = c * p[i]; });
+  for_lanes(size_of(z),
+            [c, p = numbers_of(x), out = numbers_of(z)](std::size_t i) { out[i] = c * p[i]; });
 }
 
 void fill(double c, N_Vector z) {
@@ -35,7 +37,9 @@ void fill(double c, N_Vector z) {
 }
 
 double weighted_norm(N_Vector x, N_Vector w) {
-  const double sum = sum_lanes(size_of(x), [p = numbers_of(x), q = numbers_of(w)](std::size_t i) { return (p[i] * q[i]) * (p[i] * q[i]); });
+  const double sum = sum_lanes(size_of(x), [p = numbers_of(x), q = numbers_of(w)](std::size_t i) {
+    return (p[i] * q[i]) * (p[i] * q[i]);
+  });
   return std::sqrt(sum / static_cast<double>(size_of(x)));
 }
 
@@ -81,13 +85,26 @@ _generic_N_Vector_Ops make_operations() {
   ops.nvscale = scale;
   ops.nvwrmsnorm = weighted_norm;
   ops.nvlinearcombination = linear_combination;
-  ops.nvprod = [](N_Vector x, N_Vector y, N_Vector z) { std::ranges::transform(used(x), used(y), used(z).begin(), std::multiplies()); };
-  ops.nvdiv = [](N_Vector x, N_Vector y, N_Vector z) { std::ranges::transform(used(x), used(y), used(z).begin(), std::divides()); };
-  ops.nvabs = [](N_Vector x, N_Vector z) { map_used(x, z, [](double value) { return std::abs(value); }); };
-  ops.nvinv = [](N_Vector x, N_Vector z) { map_used(x, z, [](double value) { return 1 / value; }); };
-  ops.nvaddconst = [](N_Vector x, double b, N_Vector z) { map_used(x, z, [b](double value) { return value + b; }); };
+  ops.nvprod = [](N_Vector x, N_Vector y, N_Vector z) {
+    std::ranges::transform(used(x), used(y), used(z).begin(), std::multiplies());
+  };
+  ops.nvdiv = [](N_Vector x, N_Vector y, N_Vector z) {
+    std::ranges::transform(used(x), used(y), used(z).begin(), std::divides());
+  };
+  ops.nvabs = [](N_Vector x, N_Vector z) {
+    map_used(x, z, [](double value) { return std::abs(value); });
+  };
+  ops.nvinv = [](N_Vector x, N_Vector z) {
+    map_used(x, z, [](double value) { return 1 / value; });
+  };
+  ops.nvaddconst = [](N_Vector x, double b, N_Vector z) {
+    map_used(x, z, [b](double value) { return value + b; });
+  };
   ops.nvmin = [](N_Vector x) { return std::ranges::min(used(x)); };
-  ops.nvdotprod = [](N_Vector x, N_Vector y) { return sum_lanes(size_of(x), [p = numbers_of(x), q = numbers_of(y)](std::size_t i) { return p[i] * q[i]; }); };
+  ops.nvdotprod = [](N_Vector x, N_Vector y) {
+    return sum_lanes(size_of(x),
+                     [p = numbers_of(x), q = numbers_of(y)](std::size_t i) { return p[i] * q[i]; });
+  };
   return ops;
 }
 
@@ -95,7 +112,9 @@ _generic_N_Vector_Ops make_operations() {
 
 double* numbers_of(N_Vector vector) { return storage(vector).numbers.data(); }
 
-void swap_numbers(N_Vector vector, AlignedVector& numbers) { storage(vector).numbers.swap(numbers); }
+void swap_numbers(N_Vector vector, AlignedVector& numbers) {
+  storage(vector).numbers.swap(numbers);
+}
 
 N_Vector make_ida_vector(std::size_t size, SUNContext context) {
   static _generic_N_Vector_Ops operations = make_operations();

@@ -11,7 +11,11 @@
 namespace warren {
 
 InitialProblem::InitialProblem(const Dae& dae, const Variant& variant)
-    : unknowns(variant.sorted.unknowns), dae_(dae), variant_(variant), graph_(variant.workshop.slicer.graph), is_determined_(dae.variables.size()) {
+    : unknowns(variant.sorted.unknowns),
+      dae_(dae),
+      variant_(variant),
+      graph_(variant.workshop.slicer.graph),
+      is_determined_(dae.variables.size()) {
   for (Index v = 0; v < dae.variables.size(); ++v) {
     if (dae.variables[v].discrete) unknowns.push_back(v);
   }
@@ -24,32 +28,45 @@ InitialProblem::InitialProblem(const Dae& dae, const Variant& variant)
 
   Diagnostics diagnostics;
   for (const Index v : open) {
-    if (is_determined_[v] || dae.variables[v].has_start() || !(variant.is_state(v) || dae.variables[v].discrete)) continue;
-    diagnostics.add(error_at(dae.location(v), quoted(dae.name(v)) + " has no initial value", "give it a start value, or an equation under `initial_equations`"));
+    if (is_determined_[v] || dae.variables[v].has_start() ||
+        !(variant.is_state(v) || dae.variables[v].discrete))
+      continue;
+    diagnostics.add(error_at(dae.location(v), quoted(dae.name(v)) + " has no initial value",
+                             "give it a start value, or an equation under `initial_equations`"));
   }
   diagnostics.throw_errors();
 
   std::vector<Slot> slots;
-  for (const Index v : unknowns) slots.push_back(is_open[v] && dae.variables[v].has_start() ? dae.variables[v].start : Slot());
+  for (const Index v : unknowns)
+    slots.push_back(is_open[v] && dae.variables[v].has_start() ? dae.variables[v].start : Slot());
   starts = function({}, std::exchange(slots, {}));
-  for (const Condition& condition : outright) slots.push_back(condition.right.negated_if(condition.left.negated()));
+  for (const Condition& condition : outright)
+    slots.push_back(condition.right.negated_if(condition.left.negated()));
   outright_values = function({}, std::exchange(slots, {}));
-  for (const Condition& condition : surplus) slots.insert(slots.end(), {condition.left, condition.right});
+  for (const Condition& condition : surplus)
+    slots.insert(slots.end(), {condition.left, condition.right});
   surplus_sides = function({}, std::move(slots));
 }
 
-std::unique_ptr<Function> InitialProblem::function(std::vector<Index> inputs, std::vector<Slot> outputs) const {
-  return std::make_unique<Function>(variant_.workshop, FunctionSpec{std::move(inputs), std::move(outputs), Phase::initial});
+std::unique_ptr<Function> InitialProblem::function(std::vector<Index> inputs,
+                                                   std::vector<Slot> outputs) const {
+  return std::make_unique<Function>(
+      variant_.workshop, FunctionSpec{std::move(inputs), std::move(outputs), Phase::initial});
 }
 
-Slot InitialProblem::residual(const Condition& condition) const { return graph_.difference(condition.left, condition.right, condition.provenance); }
+Slot InitialProblem::residual(const Condition& condition) const {
+  return graph_.difference(condition.left, condition.right, condition.provenance);
+}
 
 std::vector<Condition> InitialProblem::collect_conditions(std::vector<bool>& is_open) {
   std::vector<Condition> conditions;
   const SortedModel& sorted = variant_.sorted;
-  for (Index i = sorted.state_count; i < sorted.unknowns.size(); ++i) conditions.push_back({sorted.results[i], Slot(), sorted.residual_sources[i - sorted.state_count]});
+  for (Index i = sorted.state_count; i < sorted.unknowns.size(); ++i)
+    conditions.push_back(
+        {sorted.results[i], Slot(), sorted.residual_sources[i - sorted.state_count]});
   const auto gives = [&](Slot target, Slot value) {
-    return target.is_variable() && target.index() < is_open.size() && is_open[target.index()] && (graph_.variability(value) & ~varies::with_time) == 0;
+    return target.is_variable() && target.index() < is_open.size() && is_open[target.index()] &&
+           (graph_.variability(value) & ~varies::with_time) == 0;
   };
   for (Index i = 0; i < dae_.records.size(); ++i) {
     const Row record = dae_.records[i];
@@ -58,7 +75,8 @@ std::vector<Condition> InitialProblem::collect_conditions(std::vector<bool>& is_
     Condition condition{record.slots[0], record.slots[1], record.provenance};
     if (kind == Origin::Kind::steady) {
       if (condition.right.is_variable()) condition.steady = condition.right.index();
-      if (condition.right.negated()) condition = {-condition.left, -condition.right, condition.provenance, condition.steady};
+      if (condition.right.negated())
+        condition = {-condition.left, -condition.right, condition.provenance, condition.steady};
       if (!dae_.flat.context->discrete_time) condition.right = Slot();
     } else if (gives(condition.left, condition.right) || gives(condition.right, condition.left)) {
       if (!gives(condition.left, condition.right)) std::swap(condition.left, condition.right);
@@ -80,7 +98,8 @@ int InitialProblem::urgency(Index variable, bool is_resting) const {
   return info.discrete ? 0 : 1;
 }
 
-void InitialProblem::split(const std::vector<Condition>& conditions, const std::vector<Index>& open) {
+void InitialProblem::split(const std::vector<Condition>& conditions,
+                           const std::vector<Index>& open) {
   std::vector<Index> column_of(dae_.variables.size(), no_index);
   for (Index j = 0; j < open.size(); ++j) column_of[open[j]] = j;
   FunctionSpec spec{open, {}, Phase::initial};
@@ -88,12 +107,15 @@ void InitialProblem::split(const std::vector<Condition>& conditions, const std::
   const SparsePattern pattern = plan_jacobian(variant_.workshop, spec, Fill::plain).pattern;
 
   // A state at rest goes with its own rate, even if that does not depend on it.
-  Matching matching{std::vector<Index>(conditions.size(), no_index), std::vector<Index>(open.size(), no_index)};
+  Matching matching{std::vector<Index>(conditions.size(), no_index),
+                    std::vector<Index>(open.size(), no_index)};
   Incidence incidence(to_index(open.size()));
   std::vector<bool> is_resting(open.size());
   for (Index i = 0; i < conditions.size(); ++i) {
     for (const Index j : pattern.row(i)) incidence.add(j);
-    const Index own = conditions[i].steady == no_index || !variant_.is_state(conditions[i].steady) ? no_index : column_of[conditions[i].steady];
+    const Index own = conditions[i].steady == no_index || !variant_.is_state(conditions[i].steady)
+                          ? no_index
+                          : column_of[conditions[i].steady];
     if (own != no_index && !is_resting[own]) {
       incidence.add(own);
       is_resting[own] = true;
@@ -104,7 +126,8 @@ void InitialProblem::split(const std::vector<Condition>& conditions, const std::
   const Matching own_rates = matching;
   std::vector<Index> order(open.size());
   std::iota(order.rbegin(), order.rend(), 0);
-  std::ranges::stable_sort(order, std::greater(), [&](Index j) { return urgency(open[j], is_resting[j]); });
+  std::ranges::stable_sort(order, std::greater(),
+                           [&](Index j) { return urgency(open[j], is_resting[j]); });
   const Incidence by_column = incidence.transposed();
   Matching inverse = matching.transposed();
   PathSearch search;
@@ -144,7 +167,8 @@ void InitialProblem::split(const std::vector<Condition>& conditions, const std::
   }
 }
 
-void InitialProblem::add_block(const std::vector<std::pair<Index, Condition>>& pairs, const std::vector<Condition>& extra) {
+void InitialProblem::add_block(const std::vector<std::pair<Index, Condition>>& pairs,
+                               const std::vector<Condition>& extra) {
   surplus.insert(surplus.end(), extra.begin(), extra.end());
   if (pairs.empty()) return;
   InitialBlock& block = blocks.emplace_back();
@@ -154,7 +178,8 @@ void InitialProblem::add_block(const std::vector<std::pair<Index, Condition>>& p
     block.conditions.push_back(condition);
     if (condition.steady != no_index) ++block.resting;
   }
-  if (pairs.size() <= RootFinder::largest_dense) block.conditions.insert(block.conditions.end(), extra.begin(), extra.end());
+  if (pairs.size() <= RootFinder::largest_dense)
+    block.conditions.insert(block.conditions.end(), extra.begin(), extra.end());
   std::vector<Slot> outputs;
   for (const Condition& condition : block.conditions) outputs.push_back(residual(condition));
   block.residuals = function(block.unknowns, std::move(outputs));

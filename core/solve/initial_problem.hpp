@@ -46,9 +46,11 @@ class InitialProblem {
   std::vector<Condition> collect_conditions(std::vector<bool>& is_open);
   void split(const std::vector<Condition>& conditions, const std::vector<Index>& open);
   [[nodiscard]] int urgency(Index variable, bool is_resting) const;
-  void add_block(const std::vector<std::pair<Index, Condition>>& pairs, const std::vector<Condition>& extra);
+  void add_block(const std::vector<std::pair<Index, Condition>>& pairs,
+                 const std::vector<Condition>& extra);
   [[nodiscard]] Slot residual(const Condition& condition) const;
-  [[nodiscard]] std::unique_ptr<Function> function(std::vector<Index> inputs, std::vector<Slot> outputs) const;
+  [[nodiscard]] std::unique_ptr<Function> function(std::vector<Index> inputs,
+                                                   std::vector<Slot> outputs) const;
 
   const Dae& dae_;
   const Variant& variant_;

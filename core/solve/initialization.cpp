@@ -16,7 +16,8 @@ namespace {
 
 class Initializer {
  public:
-  explicit Initializer(RunState& state) : state_(state), dae_(state.model.dae), problem_(state.model.initial_problem()) {}
+  explicit Initializer(RunState& state)
+      : state_(state), dae_(state.model.dae), problem_(state.model.initial_problem()) {}
 
   void guess() {
     std::vector<Index> targets;
@@ -38,8 +39,12 @@ class Initializer {
     if (extinct_.empty()) return;
     std::vector<std::string> names;
     for (const Index variable : extinct_) names.push_back(quoted(dae_.name(variable)));
-    state_.warnings.add(warning_at(dae_.location(extinct_[0]), std::string(was_cut_short_ ? "no steady state was found" : "there is no steady state") + " with every population present; " + listed(names) + (names.size() == 1 ? " starts" : " start") + " extinct",
-                                   "`warren equilibria` lists the states in which the model can rest"));
+    state_.warnings.add(warning_at(
+        dae_.location(extinct_[0]),
+        std::string(was_cut_short_ ? "no steady state was found" : "there is no steady state") +
+            " with every population present; " + listed(names) +
+            (names.size() == 1 ? " starts" : " start") + " extinct",
+        "`warren equilibria` lists the states in which the model can rest"));
   }
 
  private:
@@ -57,7 +62,10 @@ class Initializer {
   void check_signs() const {
     for (const Index v : problem_.unknowns) {
       if (!dae_.variables[v].nonnegative || state_.values[v] >= 0) continue;
-      fail(dae_.location(v), "the initial conditions make " + quoted(dae_.name(v)) + " " + format_brief(state_.values[v]) + ", but it cannot be negative", "change the conditions that determine it");
+      fail(dae_.location(v),
+           "the initial conditions make " + quoted(dae_.name(v)) + " " +
+               format_brief(state_.values[v]) + ", but it cannot be negative",
+           "change the conditions that determine it");
     }
   }
 
@@ -75,7 +83,8 @@ class Initializer {
     std::vector<double> x = state_.gather(block.unknowns);
     const std::vector<double> guesses = x;
     std::vector<bool> is_population(x.size());
-    for (std::size_t j = 0; j < x.size(); ++j) is_population[j] = j < block.resting && dae_.variables[block.unknowns[j]].nonnegative;
+    for (std::size_t j = 0; j < x.size(); ++j)
+      is_population[j] = j < block.resting && dae_.variables[block.unknowns[j]].nonnegative;
     const bool has_populations = std::ranges::count(is_population, true) > 0;
     RestSearch search(finder, block.resting, is_population, guesses, state_);
     if (has_populations) {
@@ -84,14 +93,16 @@ class Initializer {
       x = steady->rest.x;
       note(block, *steady);
     } else {
-      if (block.resting > 0 && block.conditions.size() == x.size()) search.find_totals(Absence(x.size()));
+      if (block.resting > 0 && block.conditions.size() == x.size())
+        search.find_totals(Absence(x.size()));
       if (!solve_from_guesses(block, finder, x)) fail_to_solve(block, finder, guesses, false);
     }
     if (!state_.changes.empty()) differentiate(block, finder, guesses, x);
     state_.scatter(block.unknowns, x);
   }
 
-  bool solve_from_guesses(const InitialBlock& block, RootFinder& finder, std::vector<double>& x) const {
+  bool solve_from_guesses(const InitialBlock& block, RootFinder& finder,
+                          std::vector<double>& x) const {
     const std::vector<double> guesses = x;
     const auto has_right_signs = [&] {
       for (std::size_t j = 0; j < x.size(); ++j) {
@@ -103,8 +114,10 @@ class Initializer {
     Scatter scatter;
     for (int attempt = 0; attempt < (x.size() < 100 ? 30 : 3); ++attempt) {
       for (std::size_t j = 0; attempt > 0 && j < x.size(); ++j) {
-        const bool may_flip = attempt > 10 && !dae_.variables[block.unknowns[j]].nonnegative && scatter.uniform() < 0.4;
-        x[j] = (guesses[j] == 0 ? 1 : guesses[j]) * (may_flip ? -1 : 1) * scatter.factor(0.1 * attempt);
+        const bool may_flip = attempt > 10 && !dae_.variables[block.unknowns[j]].nonnegative &&
+                              scatter.uniform() < 0.4;
+        x[j] = (guesses[j] == 0 ? 1 : guesses[j]) * (may_flip ? -1 : 1) *
+               scatter.factor(0.1 * attempt);
       }
       if (!(attempt == 0 && finder.solve_with_ida(x)) && !finder.solve(x)) continue;
       if (has_right_signs()) return true;
@@ -118,34 +131,52 @@ class Initializer {
     for (const Index j : steady.extinct) extinct_.push_back(block.unknowns[j]);
     if (!steady.was_cut_short) return;
     was_cut_short_ = true;
-    state_.warnings.add(warning_at(dae_.flat.location(block.conditions[0].provenance), "the search for a steady state was cut short, so one with fewer extinct species may exist",
-                                   "give a guess of zero to the populations that should be absent"));
+    state_.warnings.add(warning_at(
+        dae_.flat.location(block.conditions[0].provenance),
+        "the search for a steady state was cut short, so one with fewer extinct species may exist",
+        "give a guess of zero to the populations that should be absent"));
   }
 
-  [[noreturn]] void fail_to_solve(const InitialBlock& block, RootFinder& finder, const std::vector<double>& guesses, bool has_populations) const {
+  [[noreturn]] void fail_to_solve(const InitialBlock& block, RootFinder& finder,
+                                  const std::vector<double>& guesses, bool has_populations) const {
     const std::span<const double> residuals = finder.residuals(guesses);
     require_finite(state_, *block.residuals, state_.time, state_.values, residuals);
     const std::span<const Index> unknowns(block.unknowns);
     const bool is_overdetermined = block.conditions.size() > unknowns.size();
     Diagnostic error;
     if (is_overdetermined) {
-      error = error_at(dae_.flat.location(block.conditions.back().provenance), "there are more initial conditions than unknowns for " + names_in(unknowns) + ", and they do not agree", "remove one of them");
+      error = error_at(dae_.flat.location(block.conditions.back().provenance),
+                       "there are more initial conditions than unknowns for " + names_in(unknowns) +
+                           ", and they do not agree",
+                       "remove one of them");
     } else if (has_populations) {
-      error = error_at(dae_.location(unknowns[0]), "no steady state was found for " + names_in(unknowns.first(block.resting)), "the losses may outweigh the gains at every size, or the reverse; change the rates, or start with `init: fixed`");
+      error = error_at(dae_.location(unknowns[0]),
+                       "no steady state was found for " + names_in(unknowns.first(block.resting)),
+                       "the losses may outweigh the gains at every size, or the reverse; change "
+                       "the rates, or start with `init: fixed`");
     } else {
-      error = error_at(dae_.flat.location(block.conditions[0].provenance), "no initial values were found for " + names_in(unknowns), "check that these equations have a solution, and give start values that are closer to it");
+      error = error_at(dae_.flat.location(block.conditions[0].provenance),
+                       "no initial values were found for " + names_in(unknowns),
+                       "check that these equations have a solution, and give start values that are "
+                       "closer to it");
     }
-    for (std::size_t i = 0; i < block.conditions.size() && i < 6 && (is_overdetermined || !has_populations); ++i) {
-      error.notes.push_back(note_at(dae_.flat.location(block.conditions[i].provenance), dae_.describe(block.conditions[i].provenance) + " takes part"));
+    for (std::size_t i = 0;
+         i < block.conditions.size() && i < 6 && (is_overdetermined || !has_populations); ++i) {
+      error.notes.push_back(note_at(dae_.flat.location(block.conditions[i].provenance),
+                                    dae_.describe(block.conditions[i].provenance) + " takes part"));
     }
     fail_run(std::move(error));
   }
 
   /// By the implicit function theorem. A total follows the guesses.
-  void differentiate(const InitialBlock& block, RootFinder& finder, const std::vector<double>& guesses, const std::vector<double>& x) {
+  void differentiate(const InitialBlock& block, RootFinder& finder,
+                     const std::vector<double>& guesses, const std::vector<double>& x) {
     const auto refuse = [&] {
-      fail_run(error_at(dae_.location(block.unknowns[0]), "the steady state of " + names_in(block.unknowns) + " has no derivative that can be worked out",
-                        "it is one of a continuum, or keeps a total whose weights depend on the parameter; start these with `init: fixed`"));
+      fail_run(error_at(dae_.location(block.unknowns[0]),
+                        "the steady state of " + names_in(block.unknowns) +
+                            " has no derivative that can be worked out",
+                        "it is one of a continuum, or keeps a total whose weights depend on the "
+                        "parameter; start these with `init: fixed`"));
     };
     if (!finder.is_isolated(x)) refuse();
     Variation variation(*block.residuals);
@@ -166,10 +197,12 @@ class Initializer {
           size += std::abs(total.weights[j] * at_guesses[j]);
         }
         if (std::abs(drift) > 1e-8 * size) refuse();
-        right.push_back(std::inner_product(of_guesses.begin(), of_guesses.end(), total.weights.begin(), 0.0));
+        right.push_back(
+            std::inner_product(of_guesses.begin(), of_guesses.end(), total.weights.begin(), 0.0));
       }
       const std::optional<std::vector<double>> response = finder.solve_linear(x, std::move(right));
-      for (std::size_t j = 0; response && j < x.size(); ++j) changes[block.unknowns[j]] = (*response)[j];
+      for (std::size_t j = 0; response && j < x.size(); ++j)
+        changes[block.unknowns[j]] = (*response)[j];
     }
   }
 
@@ -178,9 +211,11 @@ class Initializer {
     const Function& function = *problem_.surplus_sides;
     const std::vector<double> sides = evaluate(function, state_.time, state_.values);
     require_finite(state_, function, state_.time, state_.values, sides);
-    const std::vector<double> sizes = evaluate(function.term_sizes(), function.spec(), state_.time, state_.values);
+    const std::vector<double> sizes =
+        evaluate(function.term_sizes(), function.spec(), state_.time, state_.values);
     for (std::size_t i = 0; i < problem_.surplus.size(); ++i) {
-      if (std::abs(sides[2 * i] - sides[2 * i + 1]) > 1e-9 * (sizes[2 * i] + sizes[2 * i + 1])) fail_in_conflict(problem_.surplus[i], sides[2 * i], sides[2 * i + 1]);
+      if (std::abs(sides[2 * i] - sides[2 * i + 1]) > 1e-9 * (sizes[2 * i] + sizes[2 * i + 1]))
+        fail_in_conflict(problem_.surplus[i], sides[2 * i], sides[2 * i + 1]);
     }
   }
 
@@ -188,15 +223,21 @@ class Initializer {
     const std::lock_guard lock(state_.model.mutex);
     Slicer& slicer = state_.variant->workshop.slicer;
     slicer.slice({{}, {condition.left, condition.right}, Phase::initial});
-    Diagnostic error = error_at(dae_.flat.location(condition.provenance), "", "remove one of the conditions, or make them agree; `init: free` leaves a population's value to the others");
+    Diagnostic error = error_at(dae_.flat.location(condition.provenance), "",
+                                "remove one of the conditions, or make them agree; `init: free` "
+                                "leaves a population's value to the others");
     std::vector<std::string> others;
     for (const Condition& given : problem_.outright) {
       if (slicer.position(given.left) == no_index || others.size() > 5) continue;
       others.push_back(dae_.describe(given.provenance));
-      error.notes.push_back(note_at(dae_.flat.location(given.provenance), "this makes " + quoted(dae_.name(given.left.index())) + " " + format_brief(state_.values[given.left.index()])));
+      error.notes.push_back(note_at(dae_.flat.location(given.provenance),
+                                    "this makes " + quoted(dae_.name(given.left.index())) + " " +
+                                        format_brief(state_.values[given.left.index()])));
     }
-    error.message = "the initial conditions conflict: " + dae_.describe(condition.provenance) + " would mean " + format_brief(left) + " = " + format_brief(right) +
-                    (others.empty() ? ", given the model's equations" : ", given " + listed(others));
+    error.message =
+        "the initial conditions conflict: " + dae_.describe(condition.provenance) + " would mean " +
+        format_brief(left) + " = " + format_brief(right) +
+        (others.empty() ? ", given the model's equations" : ", given " + listed(others));
     fail(std::move(error));
   }
 

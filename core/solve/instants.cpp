@@ -10,7 +10,10 @@
 
 namespace warren {
 
-Instants::Instants(RunState& state, double span) : state_(state), span_(span), was_true_(state.variant->conditions->spec().outputs.size()) { adopt_variant(); }
+Instants::Instants(RunState& state, double span)
+    : state_(state), span_(span), was_true_(state.variant->conditions->spec().outputs.size()) {
+  adopt_variant();
+}
 
 void Instants::adopt_variant() {
   equipment_ = std::make_unique<Equipment>(state_, span_);
@@ -19,21 +22,25 @@ void Instants::adopt_variant() {
 }
 
 void Instants::guess_switches() {
-  const std::vector<double> values = evaluate(*state_.variant->switch_values, state_.time, state_.values);
-  for (std::size_t k = 0; k < values.size(); ++k) state_.values[state_.sorted().switches[k].variable] = std::isnan(values[k]) ? 0 : values[k];
+  const std::vector<double> values =
+      evaluate(*state_.variant->switch_values, state_.time, state_.values);
+  for (std::size_t k = 0; k < values.size(); ++k)
+    state_.values[state_.sorted().switches[k].variable] = std::isnan(values[k]) ? 0 : values[k];
 }
 
 double Instants::next_time(double horizon) {
   const double event = timed_events_ ? timed_events_->next_time() : HUGE_VAL;
   const double change = equipment_->timed_switches.next_time(std::min(horizon, event));
-  const bool coincide = std::abs(event - change) <= time_slack(state_.model.settings(), std::min(event, change));
+  const bool coincide =
+      std::abs(event - change) <= time_slack(state_.model.settings(), std::min(event, change));
   return coincide ? std::max(event, change) : std::min(event, change);
 }
 
 bool Instants::needs_attention(double time, std::span<const double> unknowns) {
   equipment_->watchman.check_step(time, unknowns);
   if (!equipment_->conditions_move) return false;
-  return !std::ranges::equal(equipment_->conditions(time, unknowns), was_true_, [](double now, bool before) { return (now != 0) == before; });
+  return !std::ranges::equal(equipment_->conditions(time, unknowns), was_true_,
+                             [](double now, bool before) { return (now != 0) == before; });
 }
 
 void Instants::settle_switches() {
@@ -52,7 +59,8 @@ bool Instants::settle() {
       settle_switches();
     } while (switchboard().look_ahead());
   }
-  const std::vector<TimedEvents::Firing> timed = timed_events_ ? timed_events_->take_due(state_.time) : std::vector<TimedEvents::Firing>();
+  const std::vector<TimedEvents::Firing> timed =
+      timed_events_ ? timed_events_->take_due(state_.time) : std::vector<TimedEvents::Firing>();
   std::vector<Index> due;
   due.reserve(timed.size());
   for (const TimedEvents::Firing& firing : timed) due.push_back(firing.event);
@@ -84,7 +92,10 @@ bool Instants::fire_due(std::vector<Index> due) {
   if (due.empty()) return false;
   std::ranges::sort(due);
   if (++firings_in_instant_ > 1000 + static_cast<int>(variant.events.size())) {
-    fail_run(error_at(state_.model.flat.location(variant.events[due[0]].provenance), "events set one another off without end " + at_time(state_.time) + ", this one among them", "see that what an event assigns does not make its own condition true again"));
+    fail_run(error_at(
+        state_.model.flat.location(variant.events[due[0]].provenance),
+        "events set one another off without end " + at_time(state_.time) + ", this one among them",
+        "see that what an event assigns does not make its own condition true again"));
   }
   for (const Index event : due) fire(event);
   return true;
@@ -104,7 +115,11 @@ void Instants::fire(Index event) {
   bool has_changed = false;
   for (std::size_t k = 0; k < values.size(); ++k) {
     if (values[k] < 0 && dae.variables[plan.targets[k]].nonnegative) {
-      fail_run(error_at(dae.flat.location(plan.provenance), "this event makes " + quoted(dae.name(plan.targets[k])) + " " + format_brief(values[k]) + " " + at_time(state_.time) + ", but it cannot be negative", "take no more than there is: `max(0, ...)`"));
+      fail_run(error_at(dae.flat.location(plan.provenance),
+                        "this event makes " + quoted(dae.name(plan.targets[k])) + " " +
+                            format_brief(values[k]) + " " + at_time(state_.time) +
+                            ", but it cannot be negative",
+                        "take no more than there is: `max(0, ...)`"));
     }
     has_changed |= std::exchange(state_.values[plan.targets[k]], values[k]) != values[k];
   }
@@ -121,8 +136,12 @@ void Instants::check_assertions() {
     const Provenance provenance = state_.variant->assertions[k];
     const Origin& origin = flat.origin(provenance);
     const std::string owner = instance_name(*flat.top, provenance.instance);
-    const std::string rule = quoted(to_text(*origin.left)) + " fails" + (owner.empty() ? "" : " in " + quoted(owner)) + " " + at_time(state_.time);
-    fail_run(error_at(flat.location(provenance), origin.text.empty() ? "the assertion " + rule : origin.text + ": " + rule, "change the parameters so that it holds, or stop the run before then"));
+    const std::string rule = quoted(to_text(*origin.left)) + " fails" +
+                             (owner.empty() ? "" : " in " + quoted(owner)) + " " +
+                             at_time(state_.time);
+    fail_run(error_at(flat.location(provenance),
+                      origin.text.empty() ? "the assertion " + rule : origin.text + ": " + rule,
+                      "change the parameters so that it holds, or stop the run before then"));
   }
 }
 
@@ -141,7 +160,8 @@ void Instants::begin_shift(const std::vector<TimedEvents::Firing>& timed) {
         if (shifts_[p] == 0) shifts_[p] = timings[at] + firing.repeat * timings[at + 1];
       }
     } else if (indicators != nullptr) {
-      shifts_[p] = -vary(*indicators, state_, changes, 0)[k] / vary(*indicators, state_, velocities, 1)[k];
+      shifts_[p] =
+          -vary(*indicators, state_, changes, 0)[k] / vary(*indicators, state_, velocities, 1)[k];
       if (!std::isfinite(shifts_[p])) shifts_[p] = 0;
     }
     for (const Index v : variant.sorted.unknowns) changes[v] += shifts_[p] * velocities[v];
@@ -153,7 +173,8 @@ void Instants::end_shift() {
   const std::vector<double> velocities = loops().velocities();
   for (std::size_t p = 0; p < shifts_.size(); ++p) {
     // The last row of a run that an event stops is at that instant, wherever it moves to.
-    for (const Index v : state_.sorted().unknowns) state_.changes[p][v] -= must_stop_ ? 0 : shifts_[p] * velocities[v];
+    for (const Index v : state_.sorted().unknowns)
+      state_.changes[p][v] -= must_stop_ ? 0 : shifts_[p] * velocities[v];
     loops().complete(state_.changes[p], must_stop_ ? shifts_[p] : 0);
   }
 }

@@ -27,8 +27,12 @@ class Instants {
 
   /// The next instant that is known beforehand, if it comes by `horizon`.
   double next_time(double horizon);
-  [[nodiscard]] bool follows_steps() const { return equipment_->conditions_move || equipment_->watchman.moves() || equipment_->switchboard.count() > 0; }
-  /// Call after each step, if it follows them. Returns whether a condition that has no switch has changed.
+  [[nodiscard]] bool follows_steps() const {
+    return equipment_->conditions_move || equipment_->watchman.moves() ||
+           equipment_->switchboard.count() > 0;
+  }
+  /// Call after each step, if it follows them. Returns whether a condition that has no switch has
+  /// changed.
   bool needs_attention(double time, std::span<const double> unknowns);
 
   [[nodiscard]] Switchboard& switchboard() { return equipment_->switchboard; }
@@ -36,7 +40,12 @@ class Instants {
 
  private:
   struct Equipment {
-    Equipment(RunState& state, double span) : loops(state), switchboard(state, span), timed_switches(state), watchman(state), conditions(*state.variant->conditions) {}
+    Equipment(RunState& state, double span)
+        : loops(state),
+          switchboard(state, span),
+          timed_switches(state),
+          watchman(state),
+          conditions(*state.variant->conditions) {}
     AlgebraicLoops loops;
     Switchboard switchboard;
     TimedSwitches timed_switches;

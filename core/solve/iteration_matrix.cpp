@@ -16,7 +16,8 @@ constexpr double budget_when_stiff = 400;
 
 }  // namespace
 
-IterationMatrix::IterationMatrix(Field& field, SolverCounts& counts) : field_(field), counts_(counts), gmres_(field.size()) {
+IterationMatrix::IterationMatrix(Field& field, SolverCounts& counts)
+    : field_(field), counts_(counts), gmres_(field.size()) {
   product_ = [this](const double* vector, double* result) {
     multiply(vector, method_ == Method::plain_gmres ? 1 / cj_ : 1, result);
     if (method_ != Method::plain_gmres) apply_factors(result, result);
@@ -34,21 +35,25 @@ void IterationMatrix::choose(double budget, Method fallback) {
   if (!jacobian_) jacobian_.emplace(plan);
   with_hubs_.resize(plan.pattern.columns);
   factors_ = direct_factors(plan.pattern);
-  method_ = factors_->cost() <= budget * static_cast<double>(plan.pattern.entries.size()) ? Method::direct : fallback;
+  method_ = factors_->cost() <= budget * static_cast<double>(plan.pattern.entries.size())
+                ? Method::direct
+                : fallback;
   if (method_ == Method::preconditioned_gmres) factors_ = incomplete_factors(plan.pattern);
   if (method_ != Method::plain_gmres) counts_.linear_solver = factors_->name();
   mean_iterations_ = 0;
 }
 
 void IterationMatrix::strengthen() {
-  if (method_ == Method::plain_gmres) return choose(budget_when_stiff, Method::preconditioned_gmres);
+  if (method_ == Method::plain_gmres)
+    return choose(budget_when_stiff, Method::preconditioned_gmres);
   choose(HUGE_VAL, Method::direct);
 }
 
 bool IterationMatrix::refresh(double cj) {
   if (method_ == Method::plain_gmres || !jacobian_) return true;
   ++counts_.jacobians;
-  if (std::exchange(jacobian_loads_, field_.loads()) != field_.loads()) jacobian_->load(field_.loaded());
+  if (std::exchange(jacobian_loads_, field_.loads()) != field_.loads())
+    jacobian_->load(field_.loaded());
   const std::span<const double> x = field_.unknowns();
   const std::span<double> entries = jacobian_->run(field_.time(), x);
   const SparsePattern& pattern = jacobian_->plan().pattern;
@@ -58,7 +63,8 @@ bool IterationMatrix::refresh(double cj) {
     for (Index k = pattern.starts[i]; k < pattern.starts[i + 1]; ++k) {
       const Index column = pattern.entries[k];
       entries[k] *= -stretch(column) / own;
-      if (column == i && i < field_.dynamics.state_count) entries[k] += cj + (field_.is_logarithm(i) ? field_.results()[i] / own : 0);
+      if (column == i && i < field_.dynamics.state_count)
+        entries[k] += cj + (field_.is_logarithm(i) ? field_.results()[i] / own : 0);
     }
   }
   factored_cj_ = cj;
@@ -82,11 +88,13 @@ void IterationMatrix::apply_factors(const double* right, double* solution) {
 void IterationMatrix::multiply(const double* vector, double factor, double* result) {
   const std::size_t size = field_.size();
   if (!tangent_) tangent_.emplace(field_.dynamics.function.tangent());
-  if (std::exchange(tangent_loads_, field_.loads()) != field_.loads()) tangent_->load(field_.loaded());
+  if (std::exchange(tangent_loads_, field_.loads()) != field_.loads())
+    tangent_->load(field_.loaded());
   const double* x = field_.unknowns().data();
   const double* kinds = field_.kinds();
   double* point = tangent_->inputs().data();
-  if (std::exchange(tangent_point_, field_.evaluations) != field_.evaluations) for_lanes(size, [=](std::size_t i) { point[i] = x[i]; });
+  if (std::exchange(tangent_point_, field_.evaluations) != field_.evaluations)
+    for_lanes(size, [=](std::size_t i) { point[i] = x[i]; });
   for_lanes(size, [=, changes = point + size](std::size_t i) {
     const double value = x[i];
     changes[i] = vector[i] * (kinds[i] > 0 ? value : 1.0);
@@ -97,25 +105,30 @@ void IterationMatrix::multiply(const double* vector, double factor, double* resu
     const double rate = f[i];
     // A slope that is not finite, like that of a root at zero, counts as zero.
     const double change = 0 * result[i] == 0 ? result[i] : 0.0;
-    const double own = (change - (kinds[i] > 0 ? rate : 0.0) * vector[i]) / (kinds[i] > 0 ? value : 1.0);
+    const double own =
+        (change - (kinds[i] > 0 ? rate : 0.0) * vector[i]) / (kinds[i] > 0 ? value : 1.0);
     result[i] = factor * ((kinds[i] == Field::algebraic ? 0.0 : cj) * vector[i] - own);
   });
 }
 
-bool IterationMatrix::iterate(const double* right, const double* weights, double tolerance, double* solution) {
+bool IterationMatrix::iterate(const double* right, const double* weights, double tolerance,
+                              double* solution) {
   const bool is_plain = method_ == Method::plain_gmres;
   if (is_plain) {
-    for_lanes(field_.size(), [right, factor = 1 / cj_, scaled = gmres_.right_side()](std::size_t i) { scaled[i] = factor * right[i]; });
+    for_lanes(field_.size(), [right, factor = 1 / cj_, scaled = gmres_.right_side()](
+                                 std::size_t i) { scaled[i] = factor * right[i]; });
   } else {
     apply_factors(right, gmres_.right_side());
   }
-  const auto [converged, iterations] = gmres_.solve(product_, weights, tolerance, is_plain ? 30 : 60, solution);
+  const auto [converged, iterations] =
+      gmres_.solve(product_, weights, tolerance, is_plain ? 30 : 60, solution);
   counts_.linear_iterations += iterations;
   mean_iterations_ += (static_cast<double>(iterations) - mean_iterations_) / 20;
   return converged && mean_iterations_ < (is_plain ? 6 : 20);
 }
 
-bool IterationMatrix::solve(double cj, const double* right, const double* weights, double tolerance, double* solution) {
+bool IterationMatrix::solve(double cj, const double* right, const double* weights, double tolerance,
+                            double* solution) {
   cj_ = cj;
   while (method_ != Method::direct && !iterate(right, weights, tolerance, solution)) {
     strengthen();

@@ -18,7 +18,8 @@ class IterationMatrix {
   IterationMatrix(Field& field, SolverCounts& counts);
 
   bool refresh(double cj);
-  bool solve(double cj, const double* right, const double* weights, double tolerance, double* solution);
+  bool solve(double cj, const double* right, const double* weights, double tolerance,
+             double* solution);
 
  private:
   enum class Method : std::uint8_t { plain_gmres, preconditioned_gmres, direct };

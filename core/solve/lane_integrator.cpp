@@ -11,14 +11,29 @@ namespace warren {
 bool LaneIntegrator::suits(const CompiledModel& model) {
   constexpr Index most_states = 200;
   const Variant& variant = model.first_variant();
-  const bool only_constants_are_watched = std::ranges::all_of(variant.watches, [](const Watch& watch) { return watch.subject == no_index; });
-  return model.settings().solver == SolverKind::rk && !model.is_discrete() && !model.selector && variant.loop_size() == 0 && variant.sorted.switches.empty() && variant.events.empty() &&
-         variant.assertions.empty() && only_constants_are_watched && variant.sorted.state_count > 0 && variant.sorted.state_count <= most_states && model.flat.system().variables.size() < 100'000;
+  const bool only_constants_are_watched = std::ranges::all_of(
+      variant.watches, [](const Watch& watch) { return watch.subject == no_index; });
+  return model.settings().solver == SolverKind::rk && !model.is_discrete() && !model.selector &&
+         variant.loop_size() == 0 && variant.sorted.switches.empty() && variant.events.empty() &&
+         variant.assertions.empty() && only_constants_are_watched &&
+         variant.sorted.state_count > 0 && variant.sorted.state_count <= most_states &&
+         model.flat.system().variables.size() < 100'000;
 }
 
 LaneIntegrator::LaneIntegrator(const CompiledModel& model)
-    : model_(model), selected_(model.selection().function(model.first_variant())), grid_(model), size_(model.first_variant().sorted.state_count * width), dynamics_(model.first_variant().dynamics.values(Layout::scalar)),
-      outputs_(selected_.values(Layout::scalar)), kinds_(size_), y_(size_), next_(size_), trial_(size_), lengths_(size_), output_values_(selected_.spec().outputs.size() * width), row_(selected_.spec().outputs.size()) {
+    : model_(model),
+      selected_(model.selection().function(model.first_variant())),
+      grid_(model),
+      size_(model.first_variant().sorted.state_count * width),
+      dynamics_(model.first_variant().dynamics.values(Layout::scalar)),
+      outputs_(selected_.values(Layout::scalar)),
+      kinds_(size_),
+      y_(size_),
+      next_(size_),
+      trial_(size_),
+      lengths_(size_),
+      output_values_(selected_.spec().outputs.size() * width),
+      row_(selected_.spec().outputs.size()) {
   for (AlignedVector& stage : k_) stage.resize(size_);
   for (AlignedVector& coefficients : polynomial_) coefficients.resize(size_);
   // An idle lane still computes, so it needs numbers that it can look up.
@@ -49,11 +64,14 @@ LaneIntegrator::Stages LaneIntegrator::stages() const {
 }
 
 void LaneIntegrator::to_unknowns(const double* y, double* x) const {
-  for_lanes(size_, [y, x, kinds = kinds_.data()](std::size_t i) { x[i] = Field::unknown(kinds[i], y[i]); });
+  for_lanes(size_, [y, x, kinds = kinds_.data()](std::size_t i) {
+    x[i] = Field::unknown(kinds[i], y[i]);
+  });
 }
 
 void LaneIntegrator::rates(const double* y, double node, double* result) {
-  for (std::size_t lane = 0; lane < width; ++lane) dynamics_.times()[lane] = times_[lane] + node * steps_[lane];
+  for (std::size_t lane = 0; lane < width; ++lane)
+    dynamics_.times()[lane] = times_[lane] + node * steps_[lane];
   to_unknowns(y, dynamics_.inputs());
   dynamics_.run(result);
   for_lanes(size_, [result, x = dynamics_.inputs(), kinds = kinds_.data()](std::size_t i) {
@@ -68,7 +86,8 @@ void LaneIntegrator::take_stages(std::size_t end) {
     if (Stage == end) return;
     double* point = Stage == dop853::stages ? next_.data() : trial_.data();
     for_lanes(size_, [point, h = lengths_.data(), from = y_.data(), k = stages()](std::size_t i) {
-      point[i] = from[i] + h[i] * dop853::combine<dop853::matrix, Stage>([&](std::size_t j) { return k[j][i]; });
+      point[i] = from[i] + h[i] * dop853::combine<dop853::matrix, Stage>(
+                                      [&](std::size_t j) { return k[j][i]; });
     });
     rates(point, dop853::nodes[Stage], k_[Stage].data());
     take_stages<Stage + 1>(end);
@@ -78,7 +97,8 @@ void LaneIntegrator::take_stages(std::size_t end) {
 LaneIntegrator::PerLane LaneIntegrator::errors() {
   double* fifth = polynomial_[0].data();
   double* third = polynomial_[1].data();
-  for_lanes(size_, [=, y = next_.data(), kinds = kinds_.data(), rtol = model_.settings().rtol, atol = model_.settings().atol, k = stages()](std::size_t i) {
+  for_lanes(size_, [=, y = next_.data(), kinds = kinds_.data(), rtol = model_.settings().rtol,
+                    atol = model_.settings().atol, k = stages()](std::size_t i) {
     const double weight = Field::weight(kinds[i], y[i], rtol, atol) + 0 * k[dop853::stages][i];
     fifth[i] = weight * dop853::combine<dop853::errors, 0>([&](std::size_t j) { return k[j][i]; });
     third[i] = weight * dop853::combine<dop853::errors, 1>([&](std::size_t j) { return k[j][i]; });
@@ -90,12 +110,15 @@ LaneIntegrator::PerLane LaneIntegrator::errors() {
     thirds[i % width] += third[i] * third[i];
   }
   const auto states = static_cast<double>(size_) / width;
-  for (std::size_t lane = 0; lane < width; ++lane) fifths[lane] = dop853::error(steps_[lane], fifths[lane], thirds[lane], states);
+  for (std::size_t lane = 0; lane < width; ++lane)
+    fifths[lane] = dop853::error(steps_[lane], fifths[lane], thirds[lane], states);
   return fifths;
 }
 
-void LaneIntegrator::write_row(const double* y, const std::array<bool, width>& is_due, const LaneSink& sink) {
-  for (std::size_t lane = 0; lane < width; ++lane) outputs_.times()[lane] = is_due[lane] ? grid_[rows_[lane]] : 0;
+void LaneIntegrator::write_row(const double* y, const std::array<bool, width>& is_due,
+                               const LaneSink& sink) {
+  for (std::size_t lane = 0; lane < width; ++lane)
+    outputs_.times()[lane] = is_due[lane] ? grid_[rows_[lane]] : 0;
   if (!selected_.spec().inputs.empty()) to_unknowns(y, outputs_.inputs());
   outputs_.run(output_values_.data());
   const std::vector<Quantity>& quantities = model_.selection().quantities;
@@ -114,8 +137,11 @@ void LaneIntegrator::fit_polynomials() {
   take_stages<dop853::stages + 1>(dop853::all_stages);
   std::array<double*, dop853::degree> to{};
   for (std::size_t j = 0; j < to.size(); ++j) to[j] = polynomial_[j].data();
-  for_lanes(size_, [to, h = lengths_.data(), from = y_.data(), end = next_.data(), k = stages()](std::size_t i) {
-    dop853::dense_coefficients(h[i], end[i] - from[i], [&](std::size_t j) { return k[j][i]; }, [&](std::size_t j, double value) { to[j][i] = value; });
+  for_lanes(size_, [to, h = lengths_.data(), from = y_.data(), end = next_.data(),
+                    k = stages()](std::size_t i) {
+    dop853::dense_coefficients(
+        h[i], end[i] - from[i], [&](std::size_t j) { return k[j][i]; },
+        [&](std::size_t j, double value) { to[j][i] = value; });
   });
 }
 
@@ -123,17 +149,22 @@ void LaneIntegrator::write_rows(const std::array<bool, width>& is_accepted, cons
   std::array<bool, width> is_due{};
   const auto find_due = [&](bool at_the_end) {
     for (std::size_t lane = 0; lane < width; ++lane) {
-      is_due[lane] = is_accepted[lane] && is_running(lane) && (at_the_end ? grid_[rows_[lane]] == ends_[lane] : grid_[rows_[lane]] < ends_[lane]);
+      is_due[lane] =
+          is_accepted[lane] && is_running(lane) &&
+          (at_the_end ? grid_[rows_[lane]] == ends_[lane] : grid_[rows_[lane]] < ends_[lane]);
     }
     return std::ranges::count(is_due, true) > 0;
   };
   for (bool is_fitted = false; find_due(false); is_fitted = true) {
     if (!is_fitted) fit_polynomials();
-    for (std::size_t lane = 0; lane < width; ++lane) trial_[lane] = is_due[lane] ? (grid_[rows_[lane]] - times_[lane]) / steps_[lane] : 0;
+    for (std::size_t lane = 0; lane < width; ++lane)
+      trial_[lane] = is_due[lane] ? (grid_[rows_[lane]] - times_[lane]) / steps_[lane] : 0;
     for (std::size_t i = width; i < size_; ++i) trial_[i] = trial_[i % width];
     std::array<const double*, dop853::degree> c{};
     for (std::size_t j = 0; j < c.size(); ++j) c[j] = polynomial_[j].data();
-    for_lanes(size_, [c, y = trial_.data(), from = y_.data()](std::size_t i) { y[i] = from[i] + dop853::dense_change(y[i], [&](std::size_t j) { return c[j][i]; }); });
+    for_lanes(size_, [c, y = trial_.data(), from = y_.data()](std::size_t i) {
+      y[i] = from[i] + dop853::dense_change(y[i], [&](std::size_t j) { return c[j][i]; });
+    });
     write_row(trial_.data(), is_due, sink);
   }
   if (find_due(true)) write_row(next_.data(), is_due, sink);
@@ -142,7 +173,8 @@ void LaneIntegrator::write_rows(const std::array<bool, width>& is_accepted, cons
 void LaneIntegrator::step(const LaneSink& sink) {
   for (std::size_t lane = 0; lane < width; ++lane) {
     const bool arrives = times_[lane] + 1.01 * steps_[lane] >= grid_.stop();
-    ends_[lane] = is_running(lane) ? (arrives ? grid_.stop() : times_[lane] + steps_[lane]) : times_[lane];
+    ends_[lane] =
+        is_running(lane) ? (arrives ? grid_.stop() : times_[lane] + steps_[lane]) : times_[lane];
     steps_[lane] = ends_[lane] - times_[lane];
   }
   for (std::size_t i = 0; i < size_; i += width) std::ranges::copy(steps_, &lengths_[i]);
@@ -152,7 +184,8 @@ void LaneIntegrator::step(const LaneSink& sink) {
   for (std::size_t lane = 0; lane < width; ++lane) is_accepted[lane] = error[lane] <= 1;
   // A population at zero that does not stay there needs the care that a run on its own gets.
   for (std::size_t i = 0; i < size_; ++i) {
-    if (kinds_[i] == Field::clamped && next_[i] != 0 && is_running(i % width)) has_given_up_[i % width] = true;
+    if (kinds_[i] == Field::clamped && next_[i] != 0 && is_running(i % width))
+      has_given_up_[i % width] = true;
   }
   write_rows(is_accepted, sink);
   for (std::size_t i = 0; i < size_; ++i) {
@@ -161,7 +194,8 @@ void LaneIntegrator::step(const LaneSink& sink) {
   }
   for (std::size_t lane = 0; lane < width; ++lane) {
     times_[lane] = is_accepted[lane] ? ends_[lane] : times_[lane];
-    steps_[lane] *= dop853::growth(error[lane], std::exchange(was_rejected_[lane], !is_accepted[lane]));
+    steps_[lane] *=
+        dop853::growth(error[lane], std::exchange(was_rejected_[lane], !is_accepted[lane]));
   }
 }
 
@@ -175,7 +209,9 @@ void LaneIntegrator::run(const LaneSink& sink, const std::atomic<bool>& is_over)
   steps_.fill(0);
   rates(y_.data(), 0, k_[0].data());
   steps_.fill(0.02 * span);
-  for (std::size_t i = 0; i < size_; ++i) steps_[i % width] = std::min(steps_[i % width], 0.2 * (kinds_[i] > 0 ? 1 : std::abs(y_[i]) + 1) / std::abs(k_[0][i]));
+  for (std::size_t i = 0; i < size_; ++i)
+    steps_[i % width] = std::min(
+        steps_[i % width], 0.2 * (kinds_[i] > 0 ? 1 : std::abs(y_[i]) + 1) / std::abs(k_[0][i]));
   for (int count = 0; count < most_steps; ++count) {
     bool is_any_running = false;
     for (std::size_t lane = 0; lane < width; ++lane) {

@@ -27,13 +27,17 @@ class LaneIntegrator {
   void load(std::size_t lane, const RunState& state);
   void run(const LaneSink& sink, const std::atomic<bool>& is_over);
   /// False if the lane was not loaded, or gave up.
-  [[nodiscard]] bool has_finished(std::size_t lane) const { return rows_[lane] == grid_.size() && !has_given_up_[lane]; }
+  [[nodiscard]] bool has_finished(std::size_t lane) const {
+    return rows_[lane] == grid_.size() && !has_given_up_[lane];
+  }
 
  private:
   using PerLane = std::array<double, width>;
   using Stages = std::array<const double*, dop853::all_stages>;
 
-  [[nodiscard]] bool is_running(std::size_t lane) const { return !has_given_up_[lane] && rows_[lane] < grid_.size(); }
+  [[nodiscard]] bool is_running(std::size_t lane) const {
+    return !has_given_up_[lane] && rows_[lane] < grid_.size();
+  }
   [[nodiscard]] Stages stages() const;
   void to_unknowns(const double* y, double* x) const;
   void rates(const double* y, double node, double* result);

@@ -12,7 +12,8 @@ class OutputGrid {
   /// From the model's settings, which this checks.
   explicit OutputGrid(const CompiledModel& model);
   /// Rising times, none before the model's start. The run ends at the last.
-  explicit OutputGrid(std::vector<double> times) : listed_(std::move(times)), size_(listed_.size()), stop_(listed_.back()) {}
+  explicit OutputGrid(std::vector<double> times)
+      : listed_(std::move(times)), size_(listed_.size()), stop_(listed_.back()) {}
 
   [[nodiscard]] std::size_t size() const { return size_; }
   [[nodiscard]] double stop() const { return stop_; }

@@ -18,12 +18,14 @@ struct Rest {
 using Absence = std::vector<bool>;
 
 /// Calls `visit` on each way to choose `count` of `items`, until it returns false.
-bool for_each_choice(std::span<const Index> items, std::size_t count, const std::function<bool(std::span<const Index>)>& visit);
+bool for_each_choice(std::span<const Index> items, std::size_t count,
+                     const std::function<bool(std::span<const Index>)>& visit);
 
 /// The finder's first unknowns are states, whose equations are their rates. The rest are algebraic.
 class RestSearch {
  public:
-  RestSearch(RootFinder& equations, Index states, std::vector<bool> is_population, std::vector<double> guessed, RunState& state);
+  RestSearch(RootFinder& equations, Index states, std::vector<bool> is_population,
+             std::vector<double> guessed, RunState& state);
 
   RootFinder& finder;
   const Index state_count;
@@ -56,7 +58,8 @@ class RestSearch {
 
  private:
   [[nodiscard]] std::vector<double> start_for(const Absence& absent) const;
-  [[nodiscard]] std::vector<double> arbitrary_point(const Absence& absent, std::size_t number) const;
+  [[nodiscard]] std::vector<double> arbitrary_point(const Absence& absent,
+                                                    std::size_t number) const;
   bool solve_algebraic_part(std::vector<double>& x);
   bool is_linear_per_head(const Absence& absent);
   std::optional<Rest> accept(std::vector<double> x, const Absence& absent);

@@ -21,7 +21,10 @@ WARREN_INLINE double weighted(const Stages& k, std::size_t i) {
 class RkStepper final : public Stepper {
  public:
   RkStepper(const Dynamics& dynamics, double span, Margins* margins, RunState& state)
-      : Stepper(dynamics, span, margins, state), previous_(y_.size()), trial_(y_.size()), weights_(y_.size()) {
+      : Stepper(dynamics, span, margins, state),
+        previous_(y_.size()),
+        trial_(y_.size()),
+        weights_(y_.size()) {
     for (std::size_t j = 0; j <= dop853::stages; ++j) k_[j].resize(y_.size());
   }
 
@@ -50,21 +53,28 @@ class RkStepper final : public Stepper {
     } else {
       if (Stage == end) return true;
       double* point = Stage == dop853::stages ? y_.data() : trial_.data();
-      for_lanes(field_.size(), [point, h = step_, from = previous_.data(), k = stages()](std::size_t i) { point[i] = from[i] + h * weighted<dop853::matrix, Stage>(k, i); });
-      return field_.rates(origin_ + step_start_ + dop853::nodes[Stage] * step_, point, k_[Stage].data()) && take_stages<Stage + 1>(end);
+      for_lanes(field_.size(),
+                [point, h = step_, from = previous_.data(), k = stages()](std::size_t i) {
+                  point[i] = from[i] + h * weighted<dop853::matrix, Stage>(k, i);
+                });
+      return field_.rates(origin_ + step_start_ + dop853::nodes[Stage] * step_, point,
+                          k_[Stage].data()) &&
+             take_stages<Stage + 1>(end);
     }
   }
 
   double error_norm() {
     field_.weigh(y_.data(), weights_.data());
-    const double fifth = sum_lanes(field_.size(), [w = weights_.data(), k = stages()](std::size_t i) {
-      const double error = w[i] * weighted<dop853::errors, 0>(k, i);
-      return error * error;
-    });
-    const double third = sum_lanes(field_.size(), [w = weights_.data(), k = stages()](std::size_t i) {
-      const double error = w[i] * weighted<dop853::errors, 1>(k, i);
-      return error * error;
-    });
+    const double fifth =
+        sum_lanes(field_.size(), [w = weights_.data(), k = stages()](std::size_t i) {
+          const double error = w[i] * weighted<dop853::errors, 0>(k, i);
+          return error * error;
+        });
+    const double third =
+        sum_lanes(field_.size(), [w = weights_.data(), k = stages()](std::size_t i) {
+          const double error = w[i] * weighted<dop853::errors, 1>(k, i);
+          return error * error;
+        });
     return dop853::error(step_, fifth, third, static_cast<double>(field_.size()));
   }
 
@@ -89,7 +99,8 @@ class RkStepper final : public Stepper {
       k_[0].swap(slopes_);
       return Outcome::failed;
     }
-    for_lanes(field_.size(), [to = slopes_.data(), from = k_[dop853::stages].data()](std::size_t i) { to[i] = from[i]; });
+    for_lanes(field_.size(), [to = slopes_.data(), from = k_[dop853::stages].data()](
+                                 std::size_t i) { to[i] = from[i]; });
     watch_stiffness(limit);
     return margin_count() > 0 && find_crossing() ? Outcome::crossed : Outcome::stepped;
   }
@@ -99,14 +110,22 @@ class RkStepper final : public Stepper {
     constexpr std::size_t sampled_every = 10;
     if (state_.counts.steps % sampled_every != 0) return;
     const auto distance = [&](const AlignedVector& a, const AlignedVector& b) {
-      return sum_lanes(field_.size(), [p = a.data(), q = b.data(), w = weights_.data()](std::size_t i) { return std::pow(w[i] * (p[i] - q[i]), 2); });
+      return sum_lanes(field_.size(),
+                       [p = a.data(), q = b.data(), w = weights_.data()](std::size_t i) {
+                         return std::pow(w[i] * (p[i] - q[i]), 2);
+                       });
     };
-    const bool is_held_back = step_ * step_ * distance(k_[dop853::stages], k_[dop853::stages - 1]) > 25 * distance(y_, trial_);
+    const bool is_held_back = step_ * step_ * distance(k_[dop853::stages], k_[dop853::stages - 1]) >
+                              25 * distance(y_, trial_);
     stiff_samples_ = is_held_back ? stiff_samples_ + 1 : std::max(0, stiff_samples_ - 1);
     if (stiff_samples_ < 50) return;
     if ((limit - elapsed_) / step_ > 3e5) stall(Stalled::Reason::stiff);
     if (std::exchange(has_warned_, true)) return;
-    state_.warnings.add(warning_at({}, "the model is stiff from about time " + format_brief(origin_ + elapsed_) + ", which holds `rk` to very short steps", "`--solver ida` will be faster"));
+    state_.warnings.add(warning_at({},
+                                   "the model is stiff from about time " +
+                                       format_brief(origin_ + elapsed_) +
+                                       ", which holds `rk` to very short steps",
+                                   "`--solver ida` will be faster"));
   }
 
   void interpolate(double elapsed, double* y) override {
@@ -116,20 +135,26 @@ class RkStepper final : public Stepper {
       for (AlignedVector& coefficients : polynomial_) coefficients.resize(y_.size());
       std::array<double*, dop853::degree> to{};
       for (std::size_t j = 0; j < to.size(); ++j) to[j] = polynomial_[j].data();
-      for_lanes(field_.size(), [to, h = step_, from = previous_.data(), end = y_.data(), k = stages()](std::size_t i) {
-        dop853::dense_coefficients(h, end[i] - from[i], [&](std::size_t j) { return k[j][i]; }, [&](std::size_t j, double value) { to[j][i] = value; });
+      for_lanes(field_.size(), [to, h = step_, from = previous_.data(), end = y_.data(),
+                                k = stages()](std::size_t i) {
+        dop853::dense_coefficients(
+            h, end[i] - from[i], [&](std::size_t j) { return k[j][i]; },
+            [&](std::size_t j, double value) { to[j][i] = value; });
       });
     }
     std::array<const double*, dop853::degree> c{};
     for (std::size_t j = 0; j < c.size(); ++j) c[j] = polynomial_[j].data();
-    for_lanes(field_.size(), [y, c, s = (elapsed - step_start_) / step_, from = previous_.data()](std::size_t i) {
-      y[i] = from[i] + dop853::dense_change(s, [&](std::size_t j) { return c[j][i]; });
-    });
+    for_lanes(field_.size(),
+              [y, c, s = (elapsed - step_start_) / step_, from = previous_.data()](std::size_t i) {
+                y[i] = from[i] + dop853::dense_change(s, [&](std::size_t j) { return c[j][i]; });
+              });
   }
 
   /// Narrows the step to the first crossing, by false position and bisection in turn.
   bool find_crossing() {
-    const auto any_crossed = [](const std::vector<double>& margins) { return std::ranges::min(margins) < 0; };
+    const auto any_crossed = [](const std::vector<double>& margins) {
+      return std::ranges::min(margins) < 0;
+    };
     measure_margins(elapsed_, y_.data(), margins_after_);
     if (!any_crossed(margins_after_)) {
       margins_before_.swap(margins_after_);
@@ -140,10 +165,12 @@ class RkStepper final : public Stepper {
     for (int round = 0; elapsed_ - before > resolution; ++round) {
       double share = 1;
       for (std::size_t j = 0; j < margins_after_.size(); ++j) {
-        if (margins_after_[j] < 0) share = std::min(share, margins_before_[j] / (margins_before_[j] - margins_after_[j]));
+        if (margins_after_[j] < 0)
+          share = std::min(share, margins_before_[j] / (margins_before_[j] - margins_after_[j]));
       }
       const double guess = before + (round % 3 == 2 ? 0.5 : share) * (elapsed_ - before);
-      const double between = std::min(std::max(guess, before + resolution / 2), elapsed_ - resolution / 2);
+      const double between =
+          std::min(std::max(guess, before + resolution / 2), elapsed_ - resolution / 2);
       interpolate(between, trial_.data());
       measure_margins(between, trial_.data(), margins_between_);
       const bool has_crossed = any_crossed(margins_between_);
@@ -172,7 +199,8 @@ class RkStepper final : public Stepper {
 
 }  // namespace
 
-std::unique_ptr<Stepper> make_rk_stepper(const Dynamics& dynamics, double span, Margins* margins, RunState& state) {
+std::unique_ptr<Stepper> make_rk_stepper(const Dynamics& dynamics, double span, Margins* margins,
+                                         RunState& state) {
   return std::make_unique<RkStepper>(dynamics, span, margins, state);
 }
 

@@ -16,7 +16,11 @@ constexpr double acceptable = 1e-12;
 }  // namespace
 
 RootFinder::RootFinder(const Function& equations)
-    : function(equations), roles(equations.spec().inputs.size()), values_(equations), sizes_machine_(equations.term_sizes()), sizes_(equations.spec().outputs.size()) {}
+    : function(equations),
+      roles(equations.spec().inputs.size()),
+      values_(equations),
+      sizes_machine_(equations.term_sizes()),
+      sizes_(equations.spec().outputs.size()) {}
 
 void RootFinder::load(double time, std::span<const double> values) {
   time_ = time;
@@ -28,7 +32,8 @@ void RootFinder::load(double time, std::span<const double> values) {
 
 std::span<const double> RootFinder::term_sizes(std::span<const double> x) {
   sizes_machine_.run(time_, x, sizes_);
-  std::ranges::replace_if(sizes_, [](double size) { return !std::isfinite(size); }, 0);
+  std::ranges::replace_if(
+      sizes_, [](double size) { return !std::isfinite(size); }, 0);
   return sizes_;
 }
 
@@ -46,7 +51,8 @@ Matrix RootFinder::jacobian(std::span<const double> x) {
   const std::span<const double> entries = machine_for(plan).run(time_, x);
   Matrix result(plan.pattern.rows(), size());
   for (Index i = 0; i < plan.pattern.rows(); ++i) {
-    for (Index k = plan.pattern.starts[i]; k < plan.pattern.starts[i + 1]; ++k) result(i, plan.pattern.entries[k]) = entries[k];
+    for (Index k = plan.pattern.starts[i]; k < plan.pattern.starts[i + 1]; ++k)
+      result(i, plan.pattern.entries[k]) = entries[k];
   }
   return result;
 }
@@ -55,7 +61,8 @@ bool RootFinder::measure(std::span<const double> x, std::vector<double>& result)
   const std::span<const double> plain = residuals(x);
   result.assign(plain.begin(), plain.end());
   for (std::size_t j = 0; j < size(); ++j) result[j] = is_held(j) ? 0 : result[j];
-  for (const Total& total : totals) result.push_back(std::inner_product(x.begin(), x.end(), total.weights.begin(), -total.value));
+  for (const Total& total : totals)
+    result.push_back(std::inner_product(x.begin(), x.end(), total.weights.begin(), -total.value));
   return std::ranges::all_of(result, [](double value) { return std::isfinite(value); });
 }
 
@@ -94,22 +101,27 @@ LeastSquares RootFinder::solve_dense(std::span<const double> x, std::vector<doub
   Matrix matrix(right.size(), size());
   for (Index i = 0; i < pattern.rows(); ++i) {
     if (i < size() && roles[i] == Role::per_head) matrix(i, i) = -plain[i];
-    for (Index k = pattern.starts[i]; k < pattern.starts[i + 1]; ++k) matrix(i, pattern.entries[k]) = entries[k];
+    for (Index k = pattern.starts[i]; k < pattern.starts[i + 1]; ++k)
+      matrix(i, pattern.entries[k]) = entries[k];
   }
   for (std::size_t t = 0; t < totals.size(); ++t) {
-    for (std::size_t j = 0; j < size(); ++j) matrix(pattern.rows() + t, j) = is_held(j) ? 0 : totals[t].weights[j] * (is_positive(j) ? x[j] : 1);
+    for (std::size_t j = 0; j < size(); ++j)
+      matrix(pattern.rows() + t, j) =
+          is_held(j) ? 0 : totals[t].weights[j] * (is_positive(j) ? x[j] : 1);
   }
   return solve_least_squares(std::move(matrix), std::move(right));
 }
 
 /// A total takes the place of the last equation that it makes redundant.
-std::optional<std::vector<double>> RootFinder::solve_sparse(std::span<const double> x, std::vector<double> right) {
+std::optional<std::vector<double>> RootFinder::solve_sparse(std::span<const double> x,
+                                                            std::vector<double> right) {
   const JacobianPlan& plan = function.jacobian(Fill::for_solver);
   const std::span<const double> entries = scaled_slopes(x, plan);
   std::vector<const Total*> replacements(plan.pattern.rows());
   for (std::size_t t = 0; t < totals.size(); ++t) {
     std::size_t row = size() - 1;
-    while (row > 0 && (totals[t].weights[row] == 0 || is_held(row) || replacements[row] != nullptr)) --row;
+    while (row > 0 && (totals[t].weights[row] == 0 || is_held(row) || replacements[row] != nullptr))
+      --row;
     replacements[row] = &totals[t];
     right[row] = right[size() + t];
   }
@@ -120,7 +132,8 @@ std::optional<std::vector<double>> RootFinder::solve_sparse(std::span<const doub
       pattern.entries.push_back(j);
       numbers.push_back(is_held(j) ? 0 : replacements[i]->weights[j] * (is_positive(j) ? x[j] : 1));
     }
-    for (Index k = plan.pattern.starts[i]; replacements[i] == nullptr && k < plan.pattern.starts[i + 1]; ++k) {
+    for (Index k = plan.pattern.starts[i];
+         replacements[i] == nullptr && k < plan.pattern.starts[i + 1]; ++k) {
       pattern.entries.push_back(plan.pattern.entries[k]);
       numbers.push_back(is_held(i) && plan.pattern.entries[k] == i ? 1 : entries[k]);
     }
@@ -138,24 +151,30 @@ std::optional<std::vector<double>> RootFinder::solve_sparse(std::span<const doub
   return right;
 }
 
-std::optional<std::vector<double>> RootFinder::solve_linear(std::span<const double> x, std::vector<double> right) {
+std::optional<std::vector<double>> RootFinder::solve_linear(std::span<const double> x,
+                                                            std::vector<double> right) {
   term_sizes(x);
   for (std::size_t j = 0; j < size(); ++j) right[j] = is_held(j) ? 0 : right[j];
   const bool may_be_dense = size() <= largest_dense;
   std::optional<std::vector<double>> step;
-  if (size() > always_dense && sizes_.size() == size() && (totals.empty() || !may_be_dense)) step = solve_sparse(x, right);
+  if (size() > always_dense && sizes_.size() == size() && (totals.empty() || !may_be_dense))
+    step = solve_sparse(x, right);
   if (!step && may_be_dense) step = solve_dense(x, std::move(right)).solution;
-  for (std::size_t j = 0; step && j < size(); ++j) (*step)[j] *= is_held(j) ? 0 : (is_positive(j) ? x[j] : 1);
+  for (std::size_t j = 0; step && j < size(); ++j)
+    (*step)[j] *= is_held(j) ? 0 : (is_positive(j) ? x[j] : 1);
   return step;
 }
 
 bool RootFinder::is_isolated(std::span<const double> x) {
   std::vector<double> right(term_sizes(x).size() + totals.size());
   if (size() > largest_dense) return solve_sparse(x, right).has_value();
-  return solve_dense(x, right).rank + static_cast<std::size_t>(std::ranges::count(roles, Role::held)) == size();
+  return solve_dense(x, right).rank +
+             static_cast<std::size_t>(std::ranges::count(roles, Role::held)) ==
+         size();
 }
 
-void RootFinder::move(std::span<const double> x, std::span<const double> step, double share, std::vector<double>& result) const {
+void RootFinder::move(std::span<const double> x, std::span<const double> step, double share,
+                      std::vector<double>& result) const {
   result.resize(size());
   for (std::size_t j = 0; j < size(); ++j) {
     result[j] = x[j] + share * step[j];
@@ -167,7 +186,9 @@ void RootFinder::move(std::span<const double> x, std::span<const double> step, d
   }
 }
 
-bool RootFinder::search_line(std::vector<double>& x, std::vector<double>& residual, std::span<const double> step, std::span<const double> scales, int tries) {
+bool RootFinder::search_line(std::vector<double>& x, std::vector<double>& residual,
+                             std::span<const double> step, std::span<const double> scales,
+                             int tries) {
   const auto merit = [&](const std::vector<double>& at, const std::vector<double>& values) {
     double sum = 0;
     for (std::size_t i = 0; i < values.size(); ++i) {
@@ -216,9 +237,11 @@ bool RootFinder::solve(std::vector<double>& x) {
     move(x, *step, 1, ahead);
     const std::vector<double> sizes_ahead = sizes(ahead);
     for (std::size_t i = 0; i < scales.size(); ++i) {
-      if (residual[i] == 0 || scales[i] == 0) scales[i] = std::max({scales[i], sizes_ahead[i], std::abs(residual[i]), 1e-300});
+      if (residual[i] == 0 || scales[i] == 0)
+        scales[i] = std::max({scales[i], sizes_ahead[i], std::abs(residual[i]), 1e-300});
     }
-    if (!search_line(x, residual, *step, scales, error <= acceptable ? 1 : 25)) return error <= acceptable;
+    if (!search_line(x, residual, *step, scales, error <= acceptable ? 1 : 25))
+      return error <= acceptable;
   }
 }
 

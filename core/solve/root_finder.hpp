@@ -53,12 +53,15 @@ class RootFinder {
   /// Whether the equations leave no direction free at `x`.
   bool is_isolated(std::span<const double> x);
   /// The change in `x` that changes the equations, and then the totals, by `right`.
-  std::optional<std::vector<double>> solve_linear(std::span<const double> x, std::vector<double> right);
+  std::optional<std::vector<double>> solve_linear(std::span<const double> x,
+                                                  std::vector<double> right);
 
  private:
   friend class IdaStart;
 
-  [[nodiscard]] bool is_positive(std::size_t j) const { return j < size() && (roles[j] == Role::positive || roles[j] == Role::per_head); }
+  [[nodiscard]] bool is_positive(std::size_t j) const {
+    return j < size() && (roles[j] == Role::positive || roles[j] == Role::per_head);
+  }
   [[nodiscard]] bool is_held(std::size_t j) const { return j < size() && roles[j] == Role::held; }
   /// The equations that count, as they stand, then the totals. Returns whether all are finite.
   bool measure(std::span<const double> x, std::vector<double>& result);
@@ -66,9 +69,12 @@ class RootFinder {
   /// The slopes with each column scaled by its unknown, if positive, and by the roles.
   std::span<double> scaled_slopes(std::span<const double> x, const JacobianPlan& plan);
   LeastSquares solve_dense(std::span<const double> x, std::vector<double> right);
-  std::optional<std::vector<double>> solve_sparse(std::span<const double> x, std::vector<double> right);
-  void move(std::span<const double> x, std::span<const double> step, double share, std::vector<double>& result) const;
-  bool search_line(std::vector<double>& x, std::vector<double>& residual, std::span<const double> step, std::span<const double> scales, int tries);
+  std::optional<std::vector<double>> solve_sparse(std::span<const double> x,
+                                                  std::vector<double> right);
+  void move(std::span<const double> x, std::span<const double> step, double share,
+            std::vector<double>& result) const;
+  bool search_line(std::vector<double>& x, std::vector<double>& residual,
+                   std::span<const double> step, std::span<const double> scales, int tries);
   JacobianMachine& machine_for(const JacobianPlan& plan);
 
   double time_ = 0;

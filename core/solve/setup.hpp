@@ -49,13 +49,16 @@ std::vector<std::string> input_paths(const Setup& setup, const FlatModel& model)
 class TunableModel {
  public:
   /// `values` are those to compile with first. If empty, the model's own are taken.
-  TunableModel(Setup setup, std::vector<std::string> patterns, std::vector<double> values, const std::string& origin);
+  TunableModel(Setup setup, std::vector<std::string> patterns, std::vector<double> values,
+               const std::string& origin);
 
   const std::vector<std::string> names;
 
   [[nodiscard]] const std::vector<double>& first_values() const { return first_values_; }
   [[nodiscard]] const std::shared_ptr<const CompiledModel>& first() const { return first_; }
-  [[nodiscard]] bool decides_structure(std::size_t k) const { return first_->flat.inputs[offset_ + k] == no_index; }
+  [[nodiscard]] bool decides_structure(std::size_t k) const {
+    return first_->flat.inputs[offset_ + k] == no_index;
+  }
   /// Fails, with `why` for help, if one of them decides structure.
   void require_smooth(const std::string& why) const;
   /// The variable that a parameter is, in the first model.
@@ -63,9 +66,11 @@ class TunableModel {
 
   /// Compiles nothing unless a value that decides structure differs from those of `known`, which is
   /// the first model or an earlier result.
-  [[nodiscard]] std::shared_ptr<const CompiledModel> compiled_for(std::span<const double> values, std::shared_ptr<const CompiledModel> known) const;
+  [[nodiscard]] std::shared_ptr<const CompiledModel> compiled_for(
+      std::span<const double> values, std::shared_ptr<const CompiledModel> known) const;
   /// A state for a run of such a model. With `follows`, it has the derivatives by all the values.
-  [[nodiscard]] RunState state_for(const CompiledModel& model, std::span<const double> values, bool follows = false) const;
+  [[nodiscard]] RunState state_for(const CompiledModel& model, std::span<const double> values,
+                                   bool follows = false) const;
 
  private:
   Setup setup_;
@@ -75,6 +80,7 @@ class TunableModel {
 };
 
 /// The one value that the parameters matching a pattern have.
-double parameter_value(const CompiledModel& model, const Setting& pattern, std::span<const double> tunables = {});
+double parameter_value(const CompiledModel& model, const Setting& pattern,
+                       std::span<const double> tunables = {});
 
 }  // namespace warren

@@ -13,10 +13,12 @@ namespace warren {
 using RowSink = std::function<void(double time, std::span<const double> row)>;
 
 /// The names of the values in a row.
-std::vector<std::string> column_names(const Selection& selection, const std::vector<std::string>& followed);
+std::vector<std::string> column_names(const Selection& selection,
+                                      const std::vector<std::string>& followed);
 
 /// Goes on from the values that `initialize` left in the state.
-void simulate(RunState& state, const Selection& selection, const OutputGrid& grid, const RowSink& sink);
+void simulate(RunState& state, const Selection& selection, const OutputGrid& grid,
+              const RowSink& sink);
 
 /// Runs the events at the start, and returns the first row.
 std::vector<double> first_row(RunState& state, const Selection& selection);

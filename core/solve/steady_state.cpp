@@ -9,9 +9,11 @@ namespace {
 
 class Chooser {
  public:
-  explicit Chooser(RestSearch& search) : search_(search), size_(search.finder.size()), asked_(search.absence_at(search.guesses)) {
+  explicit Chooser(RestSearch& search)
+      : search_(search), size_(search.finder.size()), asked_(search.absence_at(search.guesses)) {
     // A guess of zero asks for absence only where nothing flows in.
-    for (std::vector<Index> fed = search.replenished(asked_); !fed.empty(); fed = search.replenished(asked_)) {
+    for (std::vector<Index> fed = search.replenished(asked_); !fed.empty();
+         fed = search.replenished(asked_)) {
       for (const Index j : fed) asked_[j] = false;
     }
     candidates_ = search.populations();
@@ -26,9 +28,11 @@ class Chooser {
     }
     search_.find_totals(asked_);
     std::vector<Rest> found = search_.rests(asked_, effort());
-    if (found.empty() && size_ > 3 && reached() && extinct(*reached_).empty()) found.push_back(*reached_);
+    if (found.empty() && size_ > 3 && reached() && extinct(*reached_).empty())
+      found.push_back(*reached_);
     bool is_whole = true;
-    for (std::size_t count = 1; found.empty() && is_whole && count <= candidates_.size(); ++count) is_whole = try_without(count, found);
+    for (std::size_t count = 1; found.empty() && is_whole && count <= candidates_.size(); ++count)
+      is_whole = try_without(count, found);
     if (!is_whole) {
       for (const std::optional<Rest>& rest : {reached(), search_.thin_out(asked_)}) {
         if (rest) found.push_back(*rest);
@@ -36,13 +40,18 @@ class Chooser {
     }
     if (found.empty()) return reached() ? finish(*reached_, true) : std::nullopt;
     const Rest chosen = best(found);
-    const bool is_open = std::ranges::any_of(found, [](const Rest& rest) { return !rest.is_isolated; });
-    if (is_open && reached() && (extinct(*reached_).empty() || !extinct(chosen).empty())) return finish(*reached_, !is_whole);
+    const bool is_open =
+        std::ranges::any_of(found, [](const Rest& rest) { return !rest.is_isolated; });
+    if (is_open && reached() && (extinct(*reached_).empty() || !extinct(chosen).empty()))
+      return finish(*reached_, !is_whole);
     return finish(chosen, !is_whole);
   }
 
  private:
-  [[nodiscard]] int effort() const { return size_ <= 12 ? 16 + 8 * static_cast<int>(std::min<std::size_t>(size_, 4)) : (size_ <= 100 ? 8 : 2); }
+  [[nodiscard]] int effort() const {
+    return size_ <= 12 ? 16 + 8 * static_cast<int>(std::min<std::size_t>(size_, 4))
+                       : (size_ <= 100 ? 8 : 2);
+  }
 
   const std::optional<Rest>& reached() {
     if (!std::exchange(has_run_, true)) reached_ = search_.run_to_rest(asked_);
@@ -56,9 +65,11 @@ class Chooser {
       Absence absent = asked_;
       for (const Index j : left_out) absent[j] = true;
       if (search_.replenished(absent).empty()) {
-        for (Rest& rest : search_.rests(absent, size_ <= 4 ? effort() : 6)) found.push_back(std::move(rest));
+        for (Rest& rest : search_.rests(absent, size_ <= 4 ? effort() : 6))
+          found.push_back(std::move(rest));
       }
-      return static_cast<double>(search_.solves) + 0.05 * static_cast<double>(++choices_) < most_solves;
+      return static_cast<double>(search_.solves) + 0.05 * static_cast<double>(++choices_) <
+             most_solves;
     });
   }
 
@@ -72,7 +83,8 @@ class Chooser {
     const std::vector<Index> gone = extinct(rest);
     if (gone.empty() || size_ > RootFinder::largest_dense) return false;
     const std::vector<std::size_t> invaders(gone.begin(), gone.end());
-    const double growth = eigenvalues(search_.state_jacobian(rest.x).part(invaders, invaders)).front().real();
+    const double growth =
+        eigenvalues(search_.state_jacobian(rest.x).part(invaders, invaders)).front().real();
     return growth > 0;
   }
 

@@ -21,7 +21,14 @@ double firm_margin(double margin) {
 }
 
 Stepper::Stepper(const Dynamics& dynamics, double span, Margins* margins, RunState& state)
-    : field_(dynamics), state_(state), span_(span), x_(padded(field_.size())), y_(x_.size()), slopes_(x_.size()), margins_(margins), scratch_(x_.size()) {}
+    : field_(dynamics),
+      state_(state),
+      span_(span),
+      x_(padded(field_.size())),
+      y_(x_.size()),
+      slopes_(x_.size()),
+      margins_(margins),
+      scratch_(x_.size()) {}
 
 Stepper::~Stepper() = default;
 
@@ -68,8 +75,12 @@ bool Stepper::step(double limit, double longest) {
   if (!std::exchange(has_begun_, true)) {
     // A first-order step is right to `rtol` if it is about its root times the time scale.
     field_.weigh(y_.data(), scratch_.data());
-    const double sum = sum_lanes(field_.size(), [w = scratch_.data(), f = slopes_.data()](std::size_t i) { return (w[i] * f[i]) * (w[i] * f[i]); });
-    const double pace = std::sqrt(std::min(sum, 1e300) / static_cast<double>(field_.size()) * field_.dynamics.rtol);
+    const double sum =
+        sum_lanes(field_.size(), [w = scratch_.data(), f = slopes_.data()](std::size_t i) {
+          return (w[i] * f[i]) * (w[i] * f[i]);
+        });
+    const double pace =
+        std::sqrt(std::min(sum, 1e300) / static_cast<double>(field_.size()) * field_.dynamics.rtol);
     begin(std::min({0.3 / pace, 1e-4 * span_, longest, limit - origin_}));
     ++state_.counts.restarts;
   }
@@ -99,7 +110,8 @@ void Stepper::review(double last_step) {
     return;
   }
   if (last_step > 1e-3 * elapsed_) field_.spoiled_at.reset();
-  if (steps_since_start_ < steps_between_reviews_ || !has_grown_clear_of_zero(0.1 * last_step)) return;
+  if (steps_since_start_ < steps_between_reviews_ || !has_grown_clear_of_zero(0.1 * last_step))
+    return;
   pending_brief_ = 0.05 * last_step;
   // An invasion wakes new patches all the time, and each new start costs some steps.
   steps_between_reviews_ = std::min<std::size_t>(2 * steps_between_reviews_, 320);
@@ -109,7 +121,8 @@ bool Stepper::has_grown_clear_of_zero(double brief) const {
   return std::ranges::any_of(field_.near_zero(), [&](const Field::NearZero& each) {
     const double value = y_[each.position];
     const double rate = slopes_[each.position];
-    return value > 1e30 * least_population && value > brief * std::abs(rate) && (each.empty_at < 0 || rate >= 0);
+    return value > 1e30 * least_population && value > brief * std::abs(rate) &&
+           (each.empty_at < 0 || rate >= 0);
   });
 }
 
@@ -126,12 +139,15 @@ std::span<const double> Stepper::unknowns(double time) {
   return result;
 }
 
-std::size_t Stepper::margin_count() const { return (margins_ != nullptr ? margins_->count() : 0) + (field_.near_zero().empty() ? 0 : 1); }
+std::size_t Stepper::margin_count() const {
+  return (margins_ != nullptr ? margins_->count() : 0) + (field_.near_zero().empty() ? 0 : 1);
+}
 
 void Stepper::measure_margins(double elapsed, const double* y, std::span<double> margins) {
   if (!field_.near_zero().empty()) {
     double least = std::numeric_limits<double>::max();
-    for (const auto& [position, empty_at] : field_.near_zero()) least = std::min(least, (y[position] - empty_at) / std::abs(empty_at));
+    for (const auto& [position, empty_at] : field_.near_zero())
+      least = std::min(least, (y[position] - empty_at) / std::abs(empty_at));
     margins.back() = firm_margin(least);
   }
   if (margins_ == nullptr || margins_->count() == 0) return;

@@ -18,7 +18,8 @@ class Margins {
   virtual ~Margins() = default;
 
   [[nodiscard]] virtual std::size_t count() const = 0;
-  virtual void measure(double time, std::span<const double> unknowns, std::span<double> margins) = 0;
+  virtual void measure(double time, std::span<const double> unknowns,
+                       std::span<double> margins) = 0;
 };
 
 /// Keeps a margin clear of zero, and of underflow when IDA multiplies two of them.
@@ -98,7 +99,9 @@ class Stepper {
   int collapses_ = 0;
 };
 
-std::unique_ptr<Stepper> make_ida_stepper(const Dynamics& dynamics, double span, Margins* margins, RunState& state, bool follows_changes);
-std::unique_ptr<Stepper> make_rk_stepper(const Dynamics& dynamics, double span, Margins* margins, RunState& state);
+std::unique_ptr<Stepper> make_ida_stepper(const Dynamics& dynamics, double span, Margins* margins,
+                                          RunState& state, bool follows_changes);
+std::unique_ptr<Stepper> make_rk_stepper(const Dynamics& dynamics, double span, Margins* margins,
+                                         RunState& state);
 
 }  // namespace warren

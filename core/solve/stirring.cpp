@@ -16,11 +16,13 @@ std::optional<Diagnostic> find_stirring(const RunState& state) {
   std::vector<Index> resting;
   for (const InitialBlock& block : model.initial_problem().blocks) {
     resting.insert(resting.end(), block.unknowns.begin(), block.unknowns.begin() + block.resting);
-    rates.outputs.insert(rates.outputs.end(), block.residuals->spec().outputs.begin(), block.residuals->spec().outputs.begin() + block.resting);
+    rates.outputs.insert(rates.outputs.end(), block.residuals->spec().outputs.begin(),
+                         block.residuals->spec().outputs.begin() + block.resting);
   }
   const Function function(workshop, rates);
   const std::vector<double> values = evaluate(function, state.time, state.values);
-  const std::vector<double> sizes = evaluate(function.term_sizes(), rates, state.time, state.values);
+  const std::vector<double> sizes =
+      evaluate(function.term_sizes(), rates, state.time, state.values);
   std::vector<std::string> names;
   FunctionSpec stirred{{}, {}, Phase::instant};
   Location location;
@@ -34,11 +36,18 @@ std::optional<Diagnostic> find_stirring(const RunState& state) {
   workshop.slicer.slice(stirred);
   std::vector<std::string> causes;
   for (const Slicer::Item& item : workshop.slicer.items) {
-    if (!item.is_computed() || graph.formula(item.variable).shape == item.shape || causes.size() > 1000) continue;
-    const std::string cause = quoted(instance_name(*model.flat.top, graph.formula(item.variable).provenance.instance));
+    if (!item.is_computed() || graph.formula(item.variable).shape == item.shape ||
+        causes.size() > 1000)
+      continue;
+    const std::string cause =
+        quoted(instance_name(*model.flat.top, graph.formula(item.variable).provenance.instance));
     if (cause != "``" && std::ranges::count(causes, cause) == 0) causes.push_back(cause);
   }
-  return note_at(location, listed(names) + (names.size() == 1 ? " starts at rest, but is" : " start at rest, but are") + " stirred at once by what is off during initialization" + (causes.empty() ? "" : ": " + listed(causes, 4)),
+  return note_at(location,
+                 listed(names) +
+                     (names.size() == 1 ? " starts at rest, but is" : " start at rest, but are") +
+                     " stirred at once by what is off during initialization" +
+                     (causes.empty() ? "" : ": " + listed(causes, 4)),
                  "give a Migration `initially: true` to count it in the steady state");
 }
 

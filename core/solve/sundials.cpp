@@ -26,7 +26,8 @@ void silence(void* /*memory*/) {}
 #else
 void create_context(SUNContext& context) { require(SUNContext_Create(nullptr, &context)); }
 void silence(void* memory) {
-  IDASetErrHandlerFn(memory, [](int, const char*, const char*, char*, void*) {}, nullptr);
+  IDASetErrHandlerFn(
+      memory, [](int, const char*, const char*, char*, void*) {}, nullptr);
 }
 #endif
 
@@ -39,7 +40,10 @@ Ida::Ida(IdaProblem& posed, std::size_t size) : problem(posed), size_(size) {
   memory = IDACreate(context_);
   silence(memory);
   const auto residual = [](double time, N_Vector at, N_Vector slopes, N_Vector result, void* data) {
-    return ida_of(data).guarded([&] { return ida_of(data).problem.residual(time, numbers_of(at), numbers_of(slopes), numbers_of(result)); });
+    return ida_of(data).guarded([&] {
+      return ida_of(data).problem.residual(time, numbers_of(at), numbers_of(slopes),
+                                           numbers_of(result));
+    });
   };
   require(IDAInit(memory, residual, 0, y, rates));
   IDASetUserData(memory, this);
@@ -67,17 +71,22 @@ void Ida::attach_linear_solver() {
     ida_of(solver->content).weights_ = weights;
     return 0;
   };
-  ops->solve = [](SUNLinearSolver solver, SUNMatrix, N_Vector solution, N_Vector right, double tolerance) {
+  ops->solve = [](SUNLinearSolver solver, SUNMatrix, N_Vector solution, N_Vector right,
+                  double tolerance) {
     Ida& ida = ida_of(solver->content);
     double cj = 0;
     IDAGetCurrentCj(ida.memory, &cj);
-    const int code = ida.guarded([&] { return ida.problem.solve(cj, numbers_of(right), numbers_of(ida.weights_), tolerance, numbers_of(solution)); });
+    const int code = ida.guarded([&] {
+      return ida.problem.solve(cj, numbers_of(right), numbers_of(ida.weights_), tolerance,
+                               numbers_of(solution));
+    });
     return code > 0 ? SUNLS_CONV_FAIL : code * -SUNLS_PACKAGE_FAIL_UNREC;
   };
   require(IDASetLinearSolver(memory, solver_, matrix_));
   IDASetLSNormFactor(memory, 1);
   IDASetLinearSolutionScaling(memory, SUNFALSE);
-  IDASetJacFn(memory, [](double, double cj, N_Vector, N_Vector, N_Vector, SUNMatrix, void* data, N_Vector, N_Vector, N_Vector) {
+  IDASetJacFn(memory, [](double, double cj, N_Vector, N_Vector, N_Vector, SUNMatrix, void* data,
+                         N_Vector, N_Vector, N_Vector) {
     return ida_of(data).guarded([&] { return ida_of(data).problem.refresh(cj); });
   });
 }

@@ -30,7 +30,8 @@ class IdaProblem {
   /// The iteration matrix is out of date. It is wanted at the point of the last residual.
   virtual bool refresh(double cj) = 0;
   /// `tolerance` bounds the weighted root mean square of the error.
-  virtual bool solve(double cj, const double* right, const double* weights, double tolerance, double* solution) = 0;
+  virtual bool solve(double cj, const double* right, const double* weights, double tolerance,
+                     double* solution) = 0;
   virtual void weigh(const double* y, double* weights) = 0;
 };
 

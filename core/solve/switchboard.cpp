@@ -9,7 +9,14 @@
 namespace warren {
 
 Switchboard::Switchboard(RunState& state, double span)
-    : state_(state), variant_(*state.variant), algebra_(state.model.flat.algebra()), span_(span), of_states_(*variant_.state_indicators), of_time_(*variant_.timed_indicators), traces_(count()), chatter_(variant_.sorted.switches.size()) {}
+    : state_(state),
+      variant_(*state.variant),
+      algebra_(state.model.flat.algebra()),
+      span_(span),
+      of_states_(*variant_.state_indicators),
+      of_time_(*variant_.timed_indicators),
+      traces_(count()),
+      chatter_(variant_.sorted.switches.size()) {}
 
 double Switchboard::margin(const Switch& which, double indicator) const {
   const double held = state_.values[which.variable];
@@ -18,34 +25,46 @@ double Switchboard::margin(const Switch& which, double indicator) const {
   if (which.op != Op::segment) return held != 0 ? -indicator : indicator;
   const std::vector<double>& keys = algebra_.series[which.series]->keys;
   const auto segment = static_cast<std::size_t>(held);
-  return std::min(segment == 0 ? HUGE_VAL : indicator - keys[segment - 1], segment == keys.size() ? HUGE_VAL : keys[segment] - indicator);
+  return std::min(segment == 0 ? HUGE_VAL : indicator - keys[segment - 1],
+                  segment == keys.size() ? HUGE_VAL : keys[segment] - indicator);
 }
 
 bool Switchboard::set(const Switch& which, Chatter& chatter, double value) {
   if (std::isnan(value) || state_.values[which.variable] == value) return false;
   state_.values[which.variable] = value;
-  
+
   const double gap = state_.time - std::exchange(chatter.last_time, state_.time);
   chatter.quick_changes = gap < 1e-8 * span_ ? chatter.quick_changes + 1 : 0;
-  if (chatter.quick_changes < (gap <= 1e-6 * (state_.time - state_.model.settings().start) ? 100 : 2000)) return true;
-  fail_run(error_at(state_.model.flat.location(which.provenance), "a switch in " + state_.model.dae.describe(which.provenance) + " chatters " + at_time(state_.time) + ": each change undoes itself at once",
-                    "give it two thresholds, with a discrete variable and two events, or replace the jump by a steep ramp such as `tanh`"));
+  if (chatter.quick_changes <
+      (gap <= 1e-6 * (state_.time - state_.model.settings().start) ? 100 : 2000))
+    return true;
+  fail_run(error_at(state_.model.flat.location(which.provenance),
+                    "a switch in " + state_.model.dae.describe(which.provenance) + " chatters " +
+                        at_time(state_.time) + ": each change undoes itself at once",
+                    "give it two thresholds, with a discrete variable and two events, or replace "
+                    "the jump by a steep ramp such as `tanh`"));
 }
 
 double Switchboard::called_for(const Switch& which, double indicator, bool stops_at_zero) {
   const double value = std::isnan(indicator) ? indicator : switch_value(which, algebra_, indicator);
-  const bool passes_zero = stops_at_zero && which.op == Op::sign && value * state_.values[which.variable] < 0;
+  const bool passes_zero =
+      stops_at_zero && which.op == Op::sign && value * state_.values[which.variable] < 0;
   has_stopped_at_zero_ |= passes_zero;
   return passes_zero ? 0 : value;
 }
 
 std::pair<const Function*, std::size_t> Switchboard::first_due() {
   for (const bool is_timed : {true, false}) {
-    const double time = state_.time + (is_timed ? time_slack(state_.model.settings(), state_.time) : 0);
-    const std::span<const double> indicators = (is_timed ? of_time_ : of_states_).at(time, state_.values);
+    const double time =
+        state_.time + (is_timed ? time_slack(state_.model.settings(), state_.time) : 0);
+    const std::span<const double> indicators =
+        (is_timed ? of_time_ : of_states_).at(time, state_.values);
     for (std::size_t k = 0; k < indicators.size(); ++k) {
       const Switch& which = (is_timed ? variant_.timed_switches : variant_.state_switches)[k];
-      if (std::isnan(indicators[k]) || switch_value(which, algebra_, indicators[k]) == state_.values[which.variable] || (!is_timed && traces_[k].is_resting)) continue;
+      if (std::isnan(indicators[k]) ||
+          switch_value(which, algebra_, indicators[k]) == state_.values[which.variable] ||
+          (!is_timed && traces_[k].is_resting))
+        continue;
       return {(is_timed ? variant_.timed_indicators : variant_.state_indicators).get(), k};
     }
   }
@@ -55,7 +74,8 @@ std::pair<const Function*, std::size_t> Switchboard::first_due() {
 bool Switchboard::update(bool stops_at_zero) {
   has_stopped_at_zero_ = false;
   bool has_changed = false;
-  const std::span<const double> timed = of_time_.at(state_.time + time_slack(state_.model.settings(), state_.time), state_.values);
+  const std::span<const double> timed =
+      of_time_.at(state_.time + time_slack(state_.model.settings(), state_.time), state_.values);
   for (std::size_t k = 0; k < timed.size(); ++k) {
     const Switch& which = variant_.timed_switches[k];
     has_changed |= set(which, chatter_[count() + k], called_for(which, timed[k], stops_at_zero));
@@ -63,7 +83,8 @@ bool Switchboard::update(bool stops_at_zero) {
   const std::span<const double> indicators = of_states_.at(state_.time, state_.values);
   for (std::size_t k = 0; k < indicators.size(); ++k) {
     const Switch& which = variant_.state_switches[k];
-    if (std::isnan(indicators[k]) || (traces_[k].is_resting && margin(which, indicators[k]) == 0)) continue;
+    if (std::isnan(indicators[k]) || (traces_[k].is_resting && margin(which, indicators[k]) == 0))
+      continue;
     traces_[k].is_resting = false;
     has_changed |= set(which, chatter_[k], called_for(which, indicators[k], stops_at_zero));
   }
@@ -78,23 +99,28 @@ bool Switchboard::look_ahead() {
   }
   if (on_boundary.empty()) return false;
   const std::vector<double> before(indicators.begin(), indicators.end());
-  const double moment = std::max(1e-9 * span_, 10 * time_slack(state_.model.settings(), state_.time));
+  const double moment =
+      std::max(1e-9 * span_, 10 * time_slack(state_.model.settings(), state_.time));
   const std::vector<double> rates = evaluate(variant_.dynamics, state_.time, state_.values);
   std::vector<double> ahead = state_.gather(variant_.sorted.unknowns);
-  for (Index i = 0; i < variant_.sorted.state_count; ++i) ahead[i] = std::max(ahead[i] + moment * rates[i], variant_.nonnegative[i] ? 0 : -HUGE_VAL);
+  for (Index i = 0; i < variant_.sorted.state_count; ++i)
+    ahead[i] = std::max(ahead[i] + moment * rates[i], variant_.nonnegative[i] ? 0 : -HUGE_VAL);
   const std::span<const double> after = of_states_(state_.time + moment, ahead);
   bool has_changed = false;
   for (const std::size_t k : on_boundary) {
     const Switch& which = variant_.state_switches[k];
     traces_[k].is_resting = true;
-    if (after[k] != before[k] && !std::isnan(after[k])) has_changed |= set(which, chatter_[k], switch_value(which, algebra_, std::nextafter(before[k], after[k])));
+    if (after[k] != before[k] && !std::isnan(after[k]))
+      has_changed |= set(which, chatter_[k],
+                         switch_value(which, algebra_, std::nextafter(before[k], after[k])));
   }
   return has_changed;
 }
 
 void Switchboard::resume() {
   const std::span<const double> indicators = of_states_.at(state_.time, state_.values);
-  for (std::size_t k = 0; k < indicators.size(); ++k) traces_[k] = {indicators[k], 0, {indicators[k], indicators[k]}, traces_[k].is_resting};
+  for (std::size_t k = 0; k < indicators.size(); ++k)
+    traces_[k] = {indicators[k], 0, {indicators[k], indicators[k]}, traces_[k].is_resting};
   previous_time_ = state_.time;
   steps_ = 0;
 }
@@ -113,19 +139,24 @@ double Switchboard::follow(double time, std::span<const double> unknowns) {
     trace.is_resting = trace.is_resting && room == 0;
     trace.seen = trace.seen.hull({indicator, indicator});
     const double bend = std::abs(indicator - trace.previous - step * trace.slope);
-    if (steps_ > 0 && bend > 0) worst = std::max(worst, bend / (0.5 * std::abs(room) + 1e-3 * (trace.seen.high - trace.seen.low)));
+    if (steps_ > 0 && bend > 0)
+      worst = std::max(worst,
+                       bend / (0.5 * std::abs(room) + 1e-3 * (trace.seen.high - trace.seen.low)));
     trace.slope = (indicator - std::exchange(trace.previous, indicator)) / step;
   }
   ++steps_;
   return std::clamp(step * std::clamp(1 / std::sqrt(worst), 0.5, 4.0), 1e-6 * span_, 0.01 * span_);
 }
 
-void Switchboard::measure(double time, std::span<const double> unknowns, std::span<double> margins) {
+void Switchboard::measure(double time, std::span<const double> unknowns,
+                          std::span<double> margins) {
   const std::span<const double> indicators = of_states_(time, unknowns);
   for (std::size_t k = 0; k < indicators.size(); ++k) {
     const Switch& which = variant_.state_switches[k];
     const double room = margin(which, indicators[k]);
-    const bool has_arrived = room == 0 && !traces_[k].is_resting && switch_value(which, algebra_, indicators[k]) != state_.values[which.variable];
+    const bool has_arrived =
+        room == 0 && !traces_[k].is_resting &&
+        switch_value(which, algebra_, indicators[k]) != state_.values[which.variable];
     margins[k] = firm_margin(has_arrived ? -1e-100 : room);
   }
 }

@@ -11,11 +11,12 @@
 namespace warren {
 
 struct EventPlan {
-  EventPlan(Workshop& workshop, std::vector<Slot> assigned) : values(workshop, {{}, std::move(assigned)}) {}
+  EventPlan(Workshop& workshop, std::vector<Slot> assigned)
+      : values(workshop, {{}, std::move(assigned)}) {}
 
   Provenance provenance;
   Index condition = no_index;  ///< Its position among the conditions, unless it is timed.
-  Index timing = no_index;     ///< The position of `at` among the timings; `every` and `until` follow.
+  Index timing = no_index;  ///< The position of `at` among the timings; `every` and `until` follow.
   bool repeats = false;
   bool ends = false;
   std::vector<Index> targets;
@@ -33,7 +34,8 @@ struct Watch {
 /// Immutable. Each function's inputs are `sorted.unknowns`, unless it says otherwise.
 class Variant {
  public:
-  Variant(const Dae& dae, const DummySelector* selector, Dummies chosen, std::recursive_mutex& mutex);
+  Variant(const Dae& dae, const DummySelector* selector, Dummies chosen,
+          std::recursive_mutex& mutex);
 
   Dummies dummies;
   SortedModel sorted;
@@ -48,7 +50,7 @@ class Variant {
   std::unique_ptr<Function> state_indicators;
   std::unique_ptr<Function> timed_indicators;  ///< No inputs.
   std::deque<Function> each_timed_indicator;   ///< No inputs.
-  std::unique_ptr<Function> switch_values;     ///< As they stand, in the order of `sorted.switches`.
+  std::unique_ptr<Function> switch_values;  ///< As they stand, in the order of `sorted.switches`.
 
   std::deque<EventPlan> events;
   std::vector<Provenance> assertions;
@@ -59,18 +61,24 @@ class Variant {
   std::unique_ptr<Function> watched;  ///< A value and a bound for each watch.
   std::unique_ptr<Function> pivots;   ///< The entries that decide the choice of states.
 
-  [[nodiscard]] Index loop_size() const { return to_index(sorted.unknowns.size()) - sorted.state_count; }
-  [[nodiscard]] bool is_state(Index variable) const { return variable < is_state_.size() && is_state_[variable]; }
+  [[nodiscard]] Index loop_size() const {
+    return to_index(sorted.unknowns.size()) - sorted.state_count;
+  }
+  [[nodiscard]] bool is_state(Index variable) const {
+    return variable < is_state_.size() && is_state_[variable];
+  }
   /// Whether the rates change with time between switches.
   [[nodiscard]] bool follows_time() const;
 
   /// A function of the unknowns.
-  [[nodiscard]] std::unique_ptr<Function> function(std::vector<Slot> outputs, Phase phase = Phase::running) const;
+  [[nodiscard]] std::unique_ptr<Function> function(std::vector<Slot> outputs,
+                                                   Phase phase = Phase::running) const;
 
  private:
   void add_switches();
   void add_conditions(const Dae& dae);
-  void add_event(const Dae& dae, const Row& record, std::vector<Slot>& condition_slots, std::vector<Slot>& timing_slots);
+  void add_event(const Dae& dae, const Row& record, std::vector<Slot>& condition_slots,
+                 std::vector<Slot>& timing_slots);
   void add_watches(const Dae& dae);
 
   std::vector<bool> is_state_;

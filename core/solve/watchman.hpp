@@ -8,7 +8,11 @@ namespace warren {
 
 class Watchman {
  public:
-  explicit Watchman(RunState& state) : state_(state), variant_(*state.variant), evaluation_(*variant_.watched), has_warned_(variant_.watches.size()) {}
+  explicit Watchman(RunState& state)
+      : state_(state),
+        variant_(*state.variant),
+        evaluation_(*variant_.watched),
+        has_warned_(variant_.watches.size()) {}
 
   /// A parameter that a run has set outside its bounds is an input error.
   void check_constants();

@@ -20,7 +20,8 @@ namespace lanes_detail {
 constexpr std::size_t pieces = 8;
 
 template <class Body>
-WARREN_SIMD __attribute__((flatten)) void each(std::size_t begin, std::size_t end, const Body& shared) {
+WARREN_SIMD __attribute__((flatten)) void each(std::size_t begin, std::size_t end,
+                                               const Body& shared) {
   const Body body = shared;
   for (std::size_t i = begin; i < end; i += simd_width) {
 #pragma omp simd
@@ -29,7 +30,8 @@ WARREN_SIMD __attribute__((flatten)) void each(std::size_t begin, std::size_t en
 }
 
 template <class Body>
-WARREN_SIMD __attribute__((flatten)) double sum(std::size_t begin, std::size_t end, const Body& shared) {
+WARREN_SIMD __attribute__((flatten)) double sum(std::size_t begin, std::size_t end,
+                                                const Body& shared) {
   const Body body = shared;
   alignas(64) std::array<double, simd_width> sums{};
   for (std::size_t i = begin; i < end; i += simd_width) {
@@ -43,7 +45,9 @@ template <class Work>
 void in_pieces(std::size_t count, const Work& work) {
   const auto edge = [count](std::size_t piece) { return padded(count * piece / pieces); };
   share_out(count / (shortest_shared_loop / 2), [&](std::size_t share, std::size_t shares) {
-    for (std::size_t piece = pieces * share / shares; piece < pieces * (share + 1) / shares; ++piece) work(piece, edge(piece), edge(piece + 1));
+    for (std::size_t piece = pieces * share / shares; piece < pieces * (share + 1) / shares;
+         ++piece)
+      work(piece, edge(piece), edge(piece + 1));
   });
 }
 
@@ -53,14 +57,18 @@ void in_pieces(std::size_t count, const Work& work) {
 template <class Body>
 void for_lanes(std::size_t count, const Body& body) {
   if (count < shortest_shared_loop) return lanes_detail::each(0, count, body);
-  lanes_detail::in_pieces(count, [&](std::size_t /*piece*/, std::size_t begin, std::size_t end) { lanes_detail::each(begin, end, body); });
+  lanes_detail::in_pieces(count, [&](std::size_t /*piece*/, std::size_t begin, std::size_t end) {
+    lanes_detail::each(begin, end, body);
+  });
 }
 
 template <class Body>
 double sum_lanes(std::size_t count, const Body& body) {
   if (count < shortest_shared_loop) return lanes_detail::sum(0, count, body);
   std::array<double, lanes_detail::pieces> sums{};
-  lanes_detail::in_pieces(count, [&](std::size_t piece, std::size_t begin, std::size_t end) { sums[piece] = lanes_detail::sum(begin, end, body); });
+  lanes_detail::in_pieces(count, [&](std::size_t piece, std::size_t begin, std::size_t end) {
+    sums[piece] = lanes_detail::sum(begin, end, body);
+  });
   double total = 0;
   for (const double part : sums) total += part;
   return total;

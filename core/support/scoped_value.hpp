@@ -8,7 +8,8 @@ namespace warren {
 template <class T>
 class ScopedValue {
  public:
-  ScopedValue(T& variable, T value) : variable_(variable), old_(std::exchange(variable, std::move(value))) {}
+  ScopedValue(T& variable, T value)
+      : variable_(variable), old_(std::exchange(variable, std::move(value))) {}
   ScopedValue(const ScopedValue&) = delete;
   ScopedValue& operator=(const ScopedValue&) = delete;
   ~ScopedValue() { variable_ = std::move(old_); }

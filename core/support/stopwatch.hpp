@@ -8,7 +8,9 @@ namespace warren {
 
 class Stopwatch {
  public:
-  [[nodiscard]] double seconds() const { return std::chrono::duration<double>(Clock::now() - start_).count(); }
+  [[nodiscard]] double seconds() const {
+    return std::chrono::duration<double>(Clock::now() - start_).count();
+  }
   /// The seconds so far. It then starts again.
   double lap() {
     const double elapsed = seconds();

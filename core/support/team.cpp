@@ -85,7 +85,9 @@ class Team {
 std::size_t available_cores() {
   static const std::size_t count = [] {
     cpu_set_t cores;
-    return sched_getaffinity(0, sizeof cores, &cores) == 0 ? static_cast<std::size_t>(CPU_COUNT(&cores)) : 1;
+    return sched_getaffinity(0, sizeof cores, &cores) == 0
+               ? static_cast<std::size_t>(CPU_COUNT(&cores))
+               : 1;
   }();
   return count;
 }
@@ -98,7 +100,8 @@ std::size_t& thread_allowance() {
 void share_out(std::size_t most, ShareOfWork work, const void* context) {
   // These loops wait on memory, which more threads than this do not speed up.
   const std::size_t size = std::min<std::size_t>(available_cores(), 8);
-  const std::size_t shares = std::min({most, size, thread_allowance() == 0 ? size : thread_allowance()});
+  const std::size_t shares =
+      std::min({most, size, thread_allowance() == 0 ? size : thread_allowance()});
   if (shares > 1) {
     static Team team(size);
     const std::unique_lock lock(team.in_use, std::try_to_lock);

@@ -19,7 +19,12 @@ void share_out(std::size_t most, ShareOfWork work, const void* context);
 
 template <class Work>
 void share_out(std::size_t most, const Work& work) {
-  share_out(most, [](const void* context, std::size_t share, std::size_t shares) { (*static_cast<const Work*>(context))(share, shares); }, &work);
+  share_out(
+      most,
+      [](const void* context, std::size_t share, std::size_t shares) {
+        (*static_cast<const Work*>(context))(share, shares);
+      },
+      &work);
 }
 
 }  // namespace warren

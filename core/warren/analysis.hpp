@@ -68,6 +68,7 @@ struct Bifurcations {
   std::vector<Diagnostic> messages;
 };
 
-Bifurcations bifurcations(const Model& model, const std::string& parameter, double low, double high, const AnalysisOptions& options = {});
+Bifurcations bifurcations(const Model& model, const std::string& parameter, double low, double high,
+                          const AnalysisOptions& options = {});
 
 }  // namespace warren

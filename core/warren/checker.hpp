@@ -18,8 +18,10 @@ struct ComponentCheck {
 };
 
 /// Connects every port of a registered component, and tries it at a number of positive states: that
-/// it has one equation for each unknown, that its rates are finite, that its exact derivatives agree
-/// with differences, and that it conserves if it should. Returns what is wrong; nothing if all holds.
-std::vector<Diagnostic> check_component(const Registry& registry, const std::string& name, const ComponentCheck& check = {});
+/// it has one equation for each unknown, that its rates are finite, that its exact derivatives
+/// agree with differences, and that it conserves if it should. Returns what is wrong; nothing if
+/// all holds.
+std::vector<Diagnostic> check_component(const Registry& registry, const std::string& name,
+                                        const ComponentCheck& check = {});
 
 }  // namespace warren

@@ -38,10 +38,12 @@ struct SweepRun {
 };
 
 /// Runs the grid of the axes, the last varying fastest. `receive` gets the runs in order.
-void sweep(const Model& model, const std::vector<SweepAxis>& axes, const std::function<void(const SweepRun&)>& receive, const SweepOptions& options = {});
+void sweep(const Model& model, const std::vector<SweepAxis>& axes,
+           const std::function<void(const SweepRun&)>& receive, const SweepOptions& options = {});
 
 /// As `Model::simulate`, with more columns, named like `d(rabbits.population)/d(births.alpha)`.
-Result sensitivity(const Model& model, const std::vector<std::string>& parameters, const Simulation& simulation = {});
+Result sensitivity(const Model& model, const std::vector<std::string>& parameters,
+                   const Simulation& simulation = {});
 
 struct FitRequest {
   enum class ErrorModel { normal, lognormal };

@@ -6,7 +6,10 @@
 int main() try {
   warren::Component meadow;
   const warren::Part rabbits = meadow.part("rabbits", "Population");
-  meadow.part("growth", "LogisticGrowth").set("r", 0.5).set("capacity", 100).set("species", rabbits);
+  meadow.part("growth", "LogisticGrowth")
+      .set("r", 0.5)
+      .set("capacity", 100)
+      .set("species", rabbits);
 
   warren::Model model(meadow);
   for (const double capacity : {50, 100, 200}) {

@@ -1,6 +1,7 @@
 // Hand-written IDA programs. They print the rows that Warren prints for the same work.
 //   ida_baseline three
-//   ida_baseline stock|tuned N FOX_MU     GMRES, with Debian's vector operations or with tight loops
+//   ida_baseline stock|tuned N FOX_MU     GMRES, with Debian's vector operations or with tight
+//   loops
 
 #include <ida/ida.h>
 #include <nvector/nvector_serial.h>
@@ -49,7 +50,8 @@ int linear_combination(int count, double* c, N_Vector* x, N_Vector z) {
     if (k + 1 == count) {
       linear_sum(1, z, c[k], x[k], z);
     } else {
-      fill(z, [a = c[k], b = c[k + 1], p = data(x[k]), q = data(x[k + 1]), r = data(z)](sunindextype i) { return r[i] + a * p[i] + b * q[i]; });
+      fill(z, [a = c[k], b = c[k + 1], p = data(x[k]), q = data(x[k + 1]),
+               r = data(z)](sunindextype i) { return r[i] + a * p[i] + b * q[i]; });
     }
   }
   return 0;
@@ -60,14 +62,28 @@ void tune(N_Vector_Ops ops) {
   ops->nvscale = scale;
   ops->nvlinearcombination = linear_combination;
   ops->nvconst = [](double c, N_Vector z) { fill(z, [c](sunindextype) { return c; }); };
-  ops->nvprod = [](N_Vector x, N_Vector y, N_Vector z) { fill(z, [p = data(x), q = data(y)](sunindextype i) { return p[i] * q[i]; }); };
-  ops->nvdiv = [](N_Vector x, N_Vector y, N_Vector z) { fill(z, [p = data(x), q = data(y)](sunindextype i) { return p[i] / q[i]; }); };
-  ops->nvabs = [](N_Vector x, N_Vector z) { fill(z, [p = data(x)](sunindextype i) { return std::abs(p[i]); }); };
-  ops->nvinv = [](N_Vector x, N_Vector z) { fill(z, [p = data(x)](sunindextype i) { return 1 / p[i]; }); };
-  ops->nvaddconst = [](N_Vector x, double b, N_Vector z) { fill(z, [b, p = data(x)](sunindextype i) { return p[i] + b; }); };
-  ops->nvdotprod = [](N_Vector x, N_Vector y) { return sum(x, [p = data(x), q = data(y)](sunindextype i) { return p[i] * q[i]; }); };
+  ops->nvprod = [](N_Vector x, N_Vector y, N_Vector z) {
+    fill(z, [p = data(x), q = data(y)](sunindextype i) { return p[i] * q[i]; });
+  };
+  ops->nvdiv = [](N_Vector x, N_Vector y, N_Vector z) {
+    fill(z, [p = data(x), q = data(y)](sunindextype i) { return p[i] / q[i]; });
+  };
+  ops->nvabs = [](N_Vector x, N_Vector z) {
+    fill(z, [p = data(x)](sunindextype i) { return std::abs(p[i]); });
+  };
+  ops->nvinv = [](N_Vector x, N_Vector z) {
+    fill(z, [p = data(x)](sunindextype i) { return 1 / p[i]; });
+  };
+  ops->nvaddconst = [](N_Vector x, double b, N_Vector z) {
+    fill(z, [b, p = data(x)](sunindextype i) { return p[i] + b; });
+  };
+  ops->nvdotprod = [](N_Vector x, N_Vector y) {
+    return sum(x, [p = data(x), q = data(y)](sunindextype i) { return p[i] * q[i]; });
+  };
   ops->nvwrmsnorm = [](N_Vector x, N_Vector w) {
-    return std::sqrt(sum(x, [p = data(x), q = data(w)](sunindextype i) { return p[i] * q[i] * p[i] * q[i]; }) / static_cast<double>(NV_LENGTH_S(x)));
+    return std::sqrt(
+        sum(x, [p = data(x), q = data(w)](sunindextype i) { return p[i] * q[i] * p[i] * q[i]; }) /
+        static_cast<double>(NV_LENGTH_S(x)));
   };
 }
 
@@ -83,7 +99,8 @@ int integrate(Model model, bool is_tuned, int rows) {
   std::ranges::copy(start, data(y));
   model(data(y), data(rates));
   void* ida = IDACreate(context);
-  const auto residual = [](double /*time*/, N_Vector at, N_Vector slopes, N_Vector result, void* user) {
+  const auto residual = [](double /*time*/, N_Vector at, N_Vector slopes, N_Vector result,
+                           void* user) {
     (*static_cast<Model*>(user))(data(at), data(result));
     linear_sum(1, slopes, -1, result, result);
     return 0;
@@ -93,11 +110,15 @@ int integrate(Model model, bool is_tuned, int rows) {
   IDASStolerances(ida, 1e-8, 1e-10);
   IDASetMaxNumSteps(ida, -1);
   SUNMatrix matrix = size == 3 ? SUNDenseMatrix(size, size, context) : nullptr;
-  IDASetLinearSolver(ida, size == 3 ? SUNLinSol_Dense(y, matrix, context) : SUNLinSol_SPGMR(y, SUN_PREC_NONE, 10, context), matrix);
+  IDASetLinearSolver(ida,
+                     size == 3 ? SUNLinSol_Dense(y, matrix, context)
+                               : SUNLinSol_SPGMR(y, SUN_PREC_NONE, 10, context),
+                     matrix);
   for (int row = 0; row <= rows; ++row) {
     double time = 0;
     if (row > 0 && IDASolve(ida, 100.0 * row / rows, &time, y, rates, IDA_NORMAL) < 0) return 1;
-    std::printf("%g,%.17g,%.17g,%.17g\n", time, data(y)[0], data(y)[size / 3], data(y)[2 * size / 3]);
+    std::printf("%g,%.17g,%.17g,%.17g\n", time, data(y)[0], data(y)[size / 3],
+                data(y)[2 * size / 3]);
   }
   return 0;
 }
@@ -106,5 +127,6 @@ int integrate(Model model, bool is_tuned, int rows) {
 
 int main(int count, char** words) {
   if (count < 4) return integrate(ThreeSpecies(), true, 500);
-  return integrate(Landscape{std::stoul(words[2]), std::stod(words[3])}, std::string(words[1]) == "tuned", 10);
+  return integrate(Landscape{std::stoul(words[2]), std::stod(words[3])},
+                   std::string(words[1]) == "tuned", 10);
 }

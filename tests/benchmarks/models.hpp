@@ -39,7 +39,8 @@ struct Landscape {
     for (std::size_t i = 0; i < n; ++i, x += n, rates += n) {
       const double* above = i > 0 ? x - n : x;
       const double* below = i + 1 < n ? x + n : x;
-      for (std::size_t j = 1; j + 1 < n; ++j) rates[j] += mu * (above[j] + below[j] + x[j - 1] + x[j + 1] - 4 * x[j]);
+      for (std::size_t j = 1; j + 1 < n; ++j)
+        rates[j] += mu * (above[j] + below[j] + x[j - 1] + x[j + 1] - 4 * x[j]);
       rates[0] += mu * (above[0] + below[0] + x[1] - 3 * x[0]);
       rates[n - 1] += mu * (above[n - 1] + below[n - 1] + x[n - 2] - 3 * x[n - 1]);
     }

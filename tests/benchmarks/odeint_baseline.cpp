@@ -19,8 +19,13 @@ void landscape(const Landscape& model) {
   using State = std::vector<double>;
   State x = model.start();
   odeint::integrate_const(
-      odeint::make_dense_output(1e-10, 1e-8, odeint::runge_kutta_dopri5<State>()), [&](const State& at, State& rates, double /*time*/) { model(at.data(), rates.data()); }, x, 0.0, 100.0, 10.0,
-      [](const State& at, double time) { std::printf("%g,%.17g,%.17g,%.17g\n", time, at[0], at[at.size() / 3], at[2 * at.size() / 3]); });
+      odeint::make_dense_output(1e-10, 1e-8, odeint::runge_kutta_dopri5<State>()),
+      [&](const State& at, State& rates, double /*time*/) { model(at.data(), rates.data()); }, x,
+      0.0, 100.0, 10.0,
+      [](const State& at, double time) {
+        std::printf("%g,%.17g,%.17g,%.17g\n", time, at[0], at[at.size() / 3],
+                    at[2 * at.size() / 3]);
+      });
 }
 
 void sweep(int runs) {
@@ -29,7 +34,9 @@ void sweep(int runs) {
     const ThreeSpecies model{0.05 + 0.1 * run / (runs - 1)};
     State x{25, 2, 4};
     odeint::integrate_adaptive(
-        odeint::make_controlled(1e-10, 1e-8, odeint::runge_kutta_dopri5<State>()), [&](const State& at, State& rates, double /*time*/) { model(at.data(), rates.data()); }, x, 0.0, 100.0, 0.1);
+        odeint::make_controlled(1e-10, 1e-8, odeint::runge_kutta_dopri5<State>()),
+        [&](const State& at, State& rates, double /*time*/) { model(at.data(), rates.data()); }, x,
+        0.0, 100.0, 0.1);
     std::printf("%d,%.17g,%.17g,%.17g\n", run + 1, x[0], x[1], x[2]);
   }
 }

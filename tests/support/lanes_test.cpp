@@ -1,0 +1,36 @@
+#include "harness.hpp"
+#include <numeric>
+#include "support/lanes.hpp"
+#include "support/random.hpp"
+#include "support/number.hpp"
+
+TEST_CASE("the vector exponential agrees with the library's") {
+  Scatter scatter;
+  for (int trial = 0; trial < 20'000; ++trial) {
+    const double x = 1400 * scatter.uniform() - 700;
+    REQUIRE(lane_exp(x) == near(std::exp(x), 1e-15));
+  }
+  CHECK(lane_exp(0) == 1);
+}
+
+TEST_CASE("a long sum does not depend on the number of threads") {
+  Scatter scatter;
+  AlignedVector numbers(padded(100'003));
+  for (double& number : numbers) number = scatter.factor(8);
+  std::vector<double> sums;
+  for (const std::size_t threads : {1U, 2U, 0U}) {
+    thread_allowance() = threads;
+    sums.push_back(sum_lanes(numbers.size(), [x = numbers.data()](std::size_t i) { return x[i]; }));
+  }
+  CHECK(sums[0] == sums[1]);
+  CHECK(sums[0] == sums[2]);
+  CHECK(sums[0] == near(std::accumulate(numbers.begin(), numbers.end(), 0.0), 1e-12));
+}
+
+TEST_CASE("numbers round-trip through text") {
+  Scatter scatter;
+  for (int trial = 0; trial < 5000; ++trial) {
+    const double x = scatter.factor(300);
+    REQUIRE(parse_number(format_number(x)) == x);
+  }
+}
