@@ -67,6 +67,10 @@ target_precompile_headers(warren_commands REUSE_FROM warren_objects)
 add_executable(warren_program)
 add_executable(warren::program ALIAS warren_program)
 target_link_libraries(warren_program PRIVATE warren_commands warren_objects ${static_dependencies})
+if(NOT WARREN_SANITIZE)
+  # Its own copies stay hidden, so that plug-ins and modules use the shared ones undisturbed.
+  target_link_options(warren_program PRIVATE -static-libstdc++ LINKER:--exclude-libs,ALL)
+endif()
 set_target_properties(warren_program PROPERTIES OUTPUT_NAME warren EXPORT_NAME program
   ENABLE_EXPORTS ON RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 

@@ -166,6 +166,19 @@ class Collector {
   std::vector<Rest> found_;
 };
 
+/// A formula as a number times the rest, which is how people write a product.
+std::pair<double, Expr> tidy(ExpressionPool& pool, Expr expr) {
+  const ExpressionPool::Node node = pool[expr];
+  if (node.op == Op::literal) return {node.value, ExpressionPool::one};
+  if (node.op != Op::add && node.op != Op::subtract && node.op != Op::multiply && node.op != Op::negate) return {1, expr};
+  const auto [a, x] = tidy(pool, node.operands[0]);
+  if (node.op == Op::negate) return {-a, x};
+  const auto [b, y] = tidy(pool, node.operands[1]);
+  if (node.op == Op::multiply) return {a * b, pool.make(Op::multiply, x, y)};
+  const auto times = [&](double factor, Expr rest) { return pool.make(Op::multiply, pool.literal(factor), rest); };
+  return {1, pool.make((node.op == Op::add) == (b > 0) ? Op::add : Op::subtract, times(a, x), times(std::abs(b), y))};
+}
+
 }  // namespace
 
 RestList find_rests(RestSystem& system) { return Collector(system.search()).run(); }
@@ -224,7 +237,8 @@ std::vector<std::vector<std::string>> jacobian_formulas(RestSystem& system) {
         pool.make(Op::multiply, pool.literal(row.sign * result.sign()), tree_of(result));
     std::vector<std::string>& entries = formulas.emplace_back();
     for (std::size_t j = 0; j < slots.size(); ++j) {
-      entries.push_back(formula_text(algebra, {partial(pool, rate, j), slots, {}}, [&](Slot slot) {
+      const auto [factor, rest] = tidy(pool, partial(pool, rate, j));
+ entries.push_back(formula_text(algebra, {pool.make(Op::multiply, pool.literal(factor), rest), slots, {}}, [&](Slot slot) {
         return system.named.quantities[slot.index()].name;
       }));
     }

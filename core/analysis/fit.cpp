@@ -45,6 +45,12 @@ std::vector<Quantity> observed_in(const CompiledModel& model, const FitRequest& 
   return quantities;
 }
 
+double distance(std::span<const double> a, std::span<const double> b) {
+  double sum = 0;
+  for (std::size_t k = 0; k < a.size(); ++k) sum += a[k] == b[k] ? 0 : std::abs(a[k] - b[k]) / (std::abs(a[k]) + std::abs(b[k]));
+  return sum;
+}
+
 double sum_of_squares(std::span<const double> residuals) {
   return std::inner_product(residuals.begin(), residuals.end(), residuals.begin(), 0.0);
 }
@@ -121,7 +127,7 @@ void Fitter::evaluate(std::span<const double> values, double* residuals, double*
         "start from other values, or remove the later rows"));
   messages_ = messages_of(state);
   // A wild trial can oscillate so fast that it would never end.
-  if (most_steps_ == 0) most_steps_ = 100'000 + 100 * state.counts.steps;
+  if (most_steps_ == 0) most_steps_ = 10'000 + 50 * state.counts.steps;
 }
 
 std::vector<double> Fitter::start_for(std::size_t attempt) const {
@@ -181,6 +187,7 @@ Fit Fitter::run(const std::function<void(double)>& on_progress) {
   std::vector<double> residuals(result.observations);
   std::vector<double> best;
   std::exception_ptr first_failure;
+  bool has_rival = false;
   for (std::size_t attempt = 0; attempt < std::max<std::size_t>(request.starts, 1); ++attempt) {
     attend_ = [&on_progress,
                share = static_cast<double>(attempt) / static_cast<double>(request.starts)] {
@@ -195,7 +202,12 @@ Fit Fitter::run(const std::function<void(double)>& on_progress) {
     }
     const bool has_converged = minimize(values);
     evaluate(values, residuals.data(), nullptr);
-    if (!best.empty() && sum_of_squares(residuals) >= result.sum_of_squares) continue;
+    // A cycle that is run through faster can pass through the same points.
+    const double gain = best.empty() ? 1 : 1 - sum_of_squares(residuals) / result.sum_of_squares;
+    const bool is_tie = std::abs(gain) < 1e-4;
+    if (is_tie && distance(values, best) > 0.01) has_rival = true;
+    if (is_tie ? distance(values, model.first_values()) >= distance(best, model.first_values()) : gain < 0) continue;
+    has_rival = has_rival && is_tie;
     best = values;
     result.sum_of_squares = sum_of_squares(residuals);
     result.has_converged = has_converged;
@@ -213,6 +225,7 @@ Fit Fitter::run(const std::function<void(double)>& on_progress) {
     result.messages.push_back(
         warning_at({}, "the fit did not converge, so these are only the best values found",
                    "start nearer the answer with `--set`, give bounds, or try `--starts 20`"));
+  if (has_rival) result.messages.push_back(warning_at({}, "another start found quite different values that fit as well; those nearest the model's own are given", "give bounds that rule out the others"));
   add_uncertainty(result, jacobian, std::clamp(100 * model.first()->settings().rtol, 1e-6, 1e-3));
   return result;
 }

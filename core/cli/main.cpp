@@ -1,8 +1,10 @@
 // The `warren` program: runs one command, and turns its outcome into a message and an exit code.
 
+
 #include <csignal>
 
 #include "cli/command.hpp"
+#include "cli/heap.hpp"
 #include "cli/output_file.hpp"
 #include "cli/terminal.hpp"
 #include "solve/run_state.hpp"
@@ -37,6 +39,7 @@ int execute(const std::vector<std::string>& words) {
 }  // namespace warren::cli
 
 int main(int count, char** words) {
+  warren::cli::prepare_heap();
   // Writing then fails with an error, which is handled.
   static_cast<void>(std::signal(SIGPIPE, SIG_IGN));
   static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));

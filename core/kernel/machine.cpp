@@ -2,11 +2,17 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
+
+#include "support/lanes.hpp"
 
 namespace warren {
 namespace {
 
 using Register = Machine::Register;
+
+/// Fewer numbers than this are not worth a thread.
+constexpr std::size_t shortest_share = shortest_shared_loop / 4;
 
 void run_scalars(const Program& program, std::span<const Instruction> code, double* m) {
   for (const Instruction& i : code) {
@@ -69,15 +75,46 @@ WARREN_INLINE void run_vector(const Program& program, Op op, double* out, std::s
   }
 }
 
-WARREN_SIMD void run_batches(const Program& program, std::span<const Batch> batches, double* memory,
-                             double* scratch, Register* registers) {
+/// One number for all is read as a vector of copies that does not move on.
+template <class First, class Then>
+WARREN_INLINE void run_pair(double* out, std::size_t count, const std::array<Register, 3>& from, const First& first, const Then& then) {
+  const auto [a, b, d] = from;
+  for (std::size_t i = 0; i < count; i += simd_width) {
+    const double* x = a.data + i * a.stride;
+    const double* y = b.data + i * b.stride;
+    const double* z = d.data + i * d.stride;
+#pragma omp simd
+    for (std::size_t lane = 0; lane < simd_width; ++lane) out[i + lane] = then(first(x[lane], y[lane]), z[lane]);
+  }
+}
+
+template <class First>
+WARREN_INLINE void run_pair(const FusedInstruction& i, double* out, std::size_t count, const std::array<Register, 3>& from, const First& first) {
+  if (i.then == Op::multiply) return run_pair(out, count, from, first, std::multiplies());
+  if (i.then == Op::add) return run_pair(out, count, from, first, std::plus());
+  if (!i.is_reversed) return run_pair(out, count, from, first, std::minus());
+  run_pair(out, count, from, first, [](double result, double d) { return d - result; });
+}
+
+WARREN_INLINE void run_fused(const FusedInstruction& i, double* out, std::size_t count, std::array<Register, 3> from) {
+  alignas(64) std::array<std::array<double, simd_width>, 3> copies;
+  for (std::size_t k = 0; k < from.size(); ++k) {
+    if (from[k].stride != 0) continue;
+    copies[k].fill(*from[k].data);
+    from[k].data = copies[k].data();
+  }
+  if (i.first.op == Op::multiply) return run_pair(i, out, count, from, std::multiplies());
+  if (i.first.op == Op::add) return run_pair(i, out, count, from, std::plus());
+  run_pair(i, out, count, from, std::minus());
+}
+
+WARREN_SIMD __attribute__((flatten)) void run_batches(const Program& program, std::span<const Batch> batches, double* memory, double* scratch, Register* registers) {
   for (const Batch& batch : batches) {
     const Routine& routine = program.routines[batch.routine];
     for (std::size_t k = 0; k < routine.operands(); ++k) {
       const Operand operand = program.operands[batch.first_operand + k];
       if (operand.access != Operand::Access::gathered) {
-        registers[k] = {memory + operand.address,
-                        operand.access == Operand::Access::same ? 0U : 1U};
+        registers[k] = {memory + operand.address, operand.access == Operand::Access::same ? 0U : 1U};
         continue;
       }
       double* gathered = scratch + k * Batch::longest;
@@ -85,17 +122,18 @@ WARREN_SIMD void run_batches(const Program& program, std::span<const Batch> batc
       for (std::size_t i = 0; i < batch.count; ++i) gathered[i] = memory[indices[i]];
       registers[k] = {gathered, 1};
     }
-    for (const Instruction& i : routine.code) {
-      const bool is_last = &i == &routine.code.back();
-      double* out =
-          is_last ? memory + batch.target : scratch + std::size_t{i.target} * Batch::longest;
+    for (const FusedInstruction& fused : routine.fused) {
+      const Instruction& i = fused.first;
+      const bool is_last = &fused == &routine.fused.back();
+      double* out = is_last ? memory + batch.target : scratch + std::size_t{i.target} * Batch::longest;
       const Register a = registers[i.a];
       const Register b = registers[i.b];
-      const Register c = registers[i.c];
+      const Register c = registers[fused.then == Op::literal ? i.c : fused.d];
       const std::size_t stride = a.stride | b.stride | c.stride;
-      if (stride == 0) {
-        std::fill_n(out, is_last ? batch.count : 1,
-                    apply(program, i.op, *a.data, *b.data, *c.data));
+      if (fused.then != Op::literal) {
+        run_fused(fused, out, stride != 0 || is_last ? batch.count : 1, {a, b, c});
+      } else if (stride == 0) {
+        std::fill_n(out, is_last ? batch.count : 1, apply(program, i.op, *a.data, *b.data, *c.data));
       } else {
         run_vector(program, i.op, out, batch.count, a, b, c);
       }
@@ -104,32 +142,52 @@ WARREN_SIMD void run_batches(const Program& program, std::span<const Batch> batc
   }
 }
 
-WARREN_INLINE void run_transfer(Transfer::Action action, std::size_t count, double* __restrict to,
-                                const double* __restrict from) {
+WARREN_INLINE void run_transfer(Transfer::Action action, std::size_t count, double* __restrict to, const double* __restrict from) {
+  const auto each = [&](const auto& value) {
+    const std::size_t whole = count / simd_width * simd_width;
+    each_lane(to, whole, value);
+    for (std::size_t i = whole; i < count; ++i) to[i] = value(i);
+  };
   switch (action) {
-    case Transfer::Action::copy:
-      for (std::size_t i = 0; i < count; ++i) to[i] = from[i];
-      return;
-    case Transfer::Action::copy_negated:
-      for (std::size_t i = 0; i < count; ++i) to[i] = -from[i];
-      return;
-    case Transfer::Action::add:
-      for (std::size_t i = 0; i < count; ++i) to[i] += from[i];
-      return;
-    case Transfer::Action::subtract:
-      for (std::size_t i = 0; i < count; ++i) to[i] -= from[i];
+    case Transfer::Action::copy: return each([&](std::size_t i) { return from[i]; });
+    case Transfer::Action::copy_negated: return each([&](std::size_t i) { return -from[i]; });
+    case Transfer::Action::add: return each([&](std::size_t i) { return to[i] + from[i]; });
+    case Transfer::Action::subtract: return each([&](std::size_t i) { return to[i] - from[i]; });
   }
 }
 
-WARREN_SIMD void run_transfers(std::span<const Transfer> transfers, double* targets,
-                               const double* sources) {
+/// Only those parts of them whose targets are from `first` up to `end`.
+WARREN_SIMD __attribute__((flatten)) void run_transfers(std::span<const Transfer> transfers, double* targets, const double* sources, Index first = 0, Index end = no_index) {
   for (const Transfer& t : transfers) {
-    if (t.count == 1 && t.action == Transfer::Action::copy) {
-      targets[t.target] = sources[t.source];
-    } else {
-      run_transfer(t.action, t.count, targets + t.target, sources + t.source);
-    }
+    const Index from = std::max(t.target, first);
+    const Index to = std::min(t.target + t.count, end);
+    if (from < to) run_transfer(t.action, to - from, targets + from, sources + t.source + (from - t.target));
   }
+}
+
+/// Transfers to one target must keep their order, so each thread takes a range of targets.
+void share_transfers(std::span<const Transfer> transfers, double* targets, const double* sources, std::size_t threads) {
+  if (threads < 2 || transfers.empty()) return run_transfers(transfers, targets, sources);
+  Index first = no_index;
+  Index end = 0;
+  for (const Transfer& t : transfers) {
+    first = std::min(first, t.target);
+    end = std::max(end, t.target + t.count);
+  }
+  share_out(std::min(threads, 1 + (end - first) / shortest_share), [&](std::size_t share, std::size_t shares) {
+    run_transfers(transfers, targets, sources, first + to_index((end - first) * share / shares), first + to_index((end - first) * (share + 1) / shares));
+  });
+}
+
+/// A batch that does not fill its last vector writes over the start of the next, which must then
+/// follow it in the same thread.
+std::span<const Batch> share_of(std::span<const Batch> batches, std::size_t share, std::size_t shares) {
+  const auto edge = [&](std::size_t number) {
+    std::size_t k = batches.size() * number / shares;
+    while (k > 0 && k < batches.size() && batches[k - 1].target + padded(batches[k - 1].count) > batches[k].target) ++k;
+    return k;
+  };
+  return batches.subspan(edge(share), edge(share + 1) - edge(share));
 }
 
 /// Two running sums, so that one addition need not wait for the last.
@@ -178,9 +236,15 @@ Interval apply_to_ranges(const Program& program, Op op, Interval a, Interval b, 
 Machine::Machine(const Program& program)
     : program_(&program),
       memory_(program.size),
-      scratch_(std::size_t{program.scratch_registers} * Batch::longest),
-      registers_(program.scratch_registers) {
+      threads_(program.size < 4 * shortest_shared_loop ? 1 : std::min(available_cores(), lanes_detail::pieces)),
+ scratch_(threads_ * program.scratch_registers * Batch::longest), registers_(threads_ * (program.scratch_registers + simd_width)) {
   for (const auto& [address, value] : program.constants) memory_[address] = value;
+}
+
+void Machine::share_batches(std::span<const Batch> batches) {
+  share_out(std::min(threads_, 1 + batches.size() * batches[0].count / shortest_share), [&](std::size_t share, std::size_t shares) {
+    run_batches(*program_, share_of(batches, share, shares), memory_.data(), &scratch_[share * scratch_.size() / threads_], &registers_[share * registers_.size() / threads_]);
+  });
 }
 
 void Machine::run_steps(const std::vector<Step>& steps) {
@@ -190,11 +254,10 @@ void Machine::run_steps(const std::vector<Step>& steps) {
     switch (step.kind) {
       case Step::Kind::scalars: run_scalars(program, part(program.scalars, step), memory); break;
       case Step::Kind::batches:
-        run_batches(program, part(program.batches, step), memory, scratch_.data(),
-                    registers_.data());
+        share_batches(part(program.batches, step));
         break;
       case Step::Kind::transfers:
-        run_transfers(part(program.transfers, step), memory, memory);
+        share_transfers(part(program.transfers, step), memory, memory, threads_);
         break;
       case Step::Kind::scattered_sums:
         run_scattered_sums(program, part(program.scattered_sums, step), memory);
@@ -212,7 +275,7 @@ void Machine::load(std::span<const double> values) {
 void Machine::run(double time, std::span<double> outputs) {
   memory_[Program::time_address] = time;
   run_steps(program_->run_steps);
-  run_transfers(program_->outputs, outputs.data(), memory_.data());
+  share_transfers(program_->outputs, outputs.data(), memory_.data(), threads_);
 }
 
 void Machine::run(double time, std::span<const double> new_inputs, std::span<double> outputs) {

@@ -35,11 +35,13 @@ class Machine {
   };
 
  private:
+  void share_batches(std::span<const Batch> batches);
   void run_steps(const std::vector<Step>& steps);
 
   const Program* program_;
   AlignedVector memory_;
-  AlignedVector scratch_;
+  std::size_t threads_;
+  AlignedVector scratch_;  ///< A part for each thread, as in `registers_`.
   std::vector<Register> registers_;
   std::vector<Interval> ranges_;
 };

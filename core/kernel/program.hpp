@@ -19,10 +19,20 @@ struct Instruction {
   Index c;
 };
 
+/// `first`, and then, unless `then` is `literal`, arithmetic on its result and the register `d`. Two
+/// operations in one pass over a batch take little longer than one.
+struct FusedInstruction {
+  Instruction first;
+  Op then = Op::literal;
+  bool is_reversed = false;  ///< `d` is on the left.
+  Index d = 0;
+};
+
 /// The code of one shape. Its registers are its slots, then `literals`, then time, then
 /// temporaries.
 struct Routine {
   std::vector<Instruction> code;  ///< The last gives the result.
+  std::vector<FusedInstruction> fused;  ///< The same, for batches.
   std::vector<double> literals;
   Index slots = 0;
   Index temporaries = 0;

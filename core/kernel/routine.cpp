@@ -30,6 +30,24 @@ Expr lowered(ExpressionPool& pool, Expr root) {
   });
 }
 
+/// `is_read_once` says, for each instruction, whether its result has just one use.
+std::vector<FusedInstruction> fuse(const std::vector<Instruction>& code, const std::vector<bool>& is_read_once) {
+  const auto is_arithmetic = [](const Instruction& i) { return i.op == Op::add || i.op == Op::subtract || i.op == Op::multiply; };
+  std::vector<FusedInstruction> result;
+  for (std::size_t k = 0; k < code.size(); ++k) {
+    FusedInstruction& fused = result.emplace_back(FusedInstruction{code[k]});
+    if (k + 1 == code.size() || !is_read_once[k] || !is_arithmetic(code[k]) || !is_arithmetic(code[k + 1])) continue;
+    const Instruction& next = code[k + 1];
+    if (next.a != code[k].target && next.b != code[k].target) continue;
+    fused.then = next.op;
+    fused.is_reversed = next.b == code[k].target;
+    fused.d = fused.is_reversed ? next.a : next.b;
+    fused.first.target = next.target;
+    ++k;
+  }
+  return result;
+}
+
 }  // namespace
 
 Routine compile_routine(ExpressionPool& pool, Expr shape, Index slots) {
@@ -50,6 +68,7 @@ Routine compile_routine(ExpressionPool& pool, Expr shape, Index slots) {
   registers[pool.make(Op::time)] = routine.operands() - 1;
 
   std::vector<Index> free;
+  std::vector<bool> is_read_once;
   for (const Expr expr : nodes) {
     const ExpressionPool::Node node = pool[expr];
     if (node.arity() == 0) continue;
@@ -59,6 +78,7 @@ Routine compile_routine(ExpressionPool& pool, Expr shape, Index slots) {
     const auto operand = [&](std::size_t i) {
       return registers[node.operands[i < node.arity() ? i : 0]];
     };
+    is_read_once.push_back(uses[expr] == 1);
     routine.code.push_back({node.op, target, operand(0), operand(1), operand(2)});
     for (std::size_t i = 0; i < node.arity(); ++i) {
       if (--uses[node.operands[i]] == 0 && operand(i) >= routine.operands())
@@ -70,6 +90,7 @@ Routine compile_routine(ExpressionPool& pool, Expr shape, Index slots) {
     routine.code.push_back(
         {Op::no_event, routine.operands() + routine.temporaries++, only, only, only});
   }
+  routine.fused = fuse(routine.code, is_read_once);
   return routine;
 }
 

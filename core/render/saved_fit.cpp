@@ -16,6 +16,10 @@ namespace {
 /// A JSON string is a YAML string too.
 std::string yaml_string(const std::string& text) { return std::string(trim(json_text(text, -1))); }
 
+std::string value_text(const Syntax& value) {
+  return parse_number(to_text(value)) ? to_text(value) : yaml_string(to_text(value));
+}
+
 class Overrides {
  public:
   explicit Overrides(const CompiledModel& model) : model_(model) {}
@@ -56,10 +60,30 @@ class Overrides {
   }
 
  private:
+  /// `opening` is the item's name so far, up to a bracket or a comma.
+  [[nodiscard]] std::string list_text(const Syntax& list, const std::string& opening) const {
+    if (list.kind != Syntax::Kind::list) fail({}, "the fit cannot be saved, since one of its lists is not written out in the model", "write it as a list of numbers");
+    std::vector<std::string> texts;
+    for (const SyntaxPtr& item : list.operands) {
+      const std::string name = opening + std::to_string(texts.size() + 1);
+      const auto changed = items_.find(name + "]");
+      texts.push_back(item->kind == Syntax::Kind::list ? list_text(*item, name + ",") : (changed == items_.end() ? value_text(*item) : changed->second));
+    }
+    return "[" + join(texts, ", ") + "]";
+  }
+
   void place(const std::string& name, const std::string& value) {
     const NameParts parts = split_name(name);
-    const Declaration::Kind kind = model_.flat.top->find(Symbol(parts.name))->kind();
+    const Member& member = *model_.flat.top->find(Symbol(parts.name));
+    const Declaration::Kind kind = member.kind();
     const bool is_parameter = kind == Declaration::Kind::parameter;
+    if (is_parameter && member.keys.dimensions() == 0 && parts.element != parts.name) {
+      // A file can only restate a list whole.
+      items_[name] = value;
+      const std::vector<Override>& all = model_.request.overrides;
+      const auto whole = std::ranges::find(all.rbegin(), all.rend(), parts.name, [](const Override& each) { return each.setting.key; });
+      return place(std::string(parts.name), list_text(whole == all.rend() ? *member.declaration->value : *whole->setting.value, std::string(parts.name) + "["));
+    }
     const char* section = is_parameter
                               ? "parameters"
                               : (kind == Declaration::Kind::variable ? "variables" : "components");
@@ -68,13 +92,10 @@ class Overrides {
   }
 
   const CompiledModel& model_;
+  std::map<std::string, std::string> items_;
   std::map<std::string, std::map<std::string, std::map<std::string, std::string>>, std::greater<>>
       sections_;
 };
-
-std::string value_text(const Syntax& value) {
-  return parse_number(to_text(value)) ? to_text(value) : yaml_string(to_text(value));
-}
 
 }  // namespace
 

@@ -148,14 +148,21 @@ class Incomplete final : public Factorization {
     const std::vector<Index>& columns = pattern_.entries;
     for (Index i = 0; i < pattern_.rows(); ++i) {
       for (Index k = starts[i]; k < starts[i + 1]; ++k) place_[columns[k]] = k;
-      for (Index k = starts[i]; k < diagonal_[i]; ++k) {
-        const Index above = columns[k];
+      double dropped = 0;
+      for (Index k = starts[i]; k < diagonal_[i]; ++k) { const Index above = columns[k];
         const double factor = lu_[k] *= lu_[diagonal_[above]];
         for (Index j = diagonal_[above] + 1; j < starts[above + 1]; ++j) {
-          if (place_[columns[j]] != no_index) lu_[place_[columns[j]]] -= factor * lu_[j];
+          if (place_[columns[j]] != no_index) {
+            lu_[place_[columns[j]]] -= factor * lu_[j];
+          } else if (factor < 0 && lu_[j] < 0) {
+            dropped += factor * lu_[j];
+          }
         }
       }
       for (Index k = starts[i]; k < starts[i + 1]; ++k) place_[columns[k]] = no_index;
+      // Gustafsson's (1978) change: what migration would have filled in goes on the diagonal. The
+      // factors are then right for a disturbance that is the same everywhere, the slowest to fade.
+      if (dropped < 0.9 * lu_[diagonal_[i]]) lu_[diagonal_[i]] -= dropped;
       lu_[diagonal_[i]] = 1 / lu_[diagonal_[i]];
       if (!std::isfinite(lu_[diagonal_[i]])) return false;
     }

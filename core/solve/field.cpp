@@ -28,31 +28,48 @@ void Field::evaluate(double time) {
   machine_.run(time_, {results_.data(), size_});
 }
 
-void Field::hold_as_it_is(Index i, double x, double rate, double span) {
+void Field::hold_as_it_is(Index i, double x, double rate) {
   kinds_[i] = clamped;
-  // However small the numbers are, the tolerance is smaller.
-  if (rate > 0)
-    tolerances_[i] =
-        std::clamp(1e-3 * dynamics.rtol * rate * span, least_population, dynamics.atol);
   const bool is_emptying = x > 0 && rate < 0;
-  if (is_emptying) tolerances_[i] = std::min(dynamics.atol, 1e-4 * x);
+  tolerances_[i] = is_emptying ? std::min(dynamics.atol, 1e-7 * x) : dynamics.atol;
   near_zero_.push_back({i, is_emptying ? tolerances_[i] : -dynamics.atol});
 }
 
-void Field::choose_coordinates(double time, std::span<const double> x, double brief, double span,
-                               double* y) {
+/// Steps collapse just short of a corner beyond which a tiny population is flooded.
+void Field::foresee_inflows(double time, std::span<const double> x, double brief) {
+  const std::span<double> inputs = machine_.inputs();
+  std::ranges::copy(x, inputs.begin());
+  evaluate(time);
+  const double moment = 0.01 * brief;
+  for (Index i = 0; i < dynamics.state_count; ++i) inputs[i] = std::max(x[i] + moment * results_[i], dynamics.nonnegative[i] ? x[i] / 2 : -HUGE_VAL);
+  const std::vector<double> before(results_.begin(), results_.end());
+  evaluate(time + moment);
+  const auto is_flooded = [&](Index i) { return x[i] < brief * results_[i] && results_[i] > 100 * std::abs(before[i]); };
+  for (Index i = 0; i < dynamics.state_count; ++i) {
+    if (is_logarithm(i) && is_flooded(i)) hold_as_it_is(i, 0, 0);
+  }
+  for (NearZero& each : near_zero_) each.foreseen = is_flooded(each.position) ? brief * results_[each.position] : 0;
+}
+
+void Field::forget_changed(std::span<const double> before, std::span<const double> after) {
+  std::erase_if(near_zero_, [&](const NearZero& each) { return before[each.position] != after[each.position]; });
+}
+
+void Field::choose_coordinates(double time, std::span<const double> x, double brief, bool has_collapsed, double* y) {
   constexpr double shrinkage = 1e-6;
   const std::span<double> inputs = machine_.inputs();
   std::ranges::copy(x, inputs.begin());
   evaluate(time);
-  near_zero_.clear();
+  for (Index i = 0; i < dynamics.state_count; ++i) kinds_[i] = dynamics.nonnegative[i] ? std::max(x[i], least_population) : free_state;
+  for (const NearZero& each : std::exchange(near_zero_, {})) {
+    const Index i = each.position;
+    if (each.empty_at < 0 && x[i] * dynamics.rtol < dynamics.atol && !has_peaked(each, x[i], results_[i])) hold_as_it_is(i, 0, 0);
+  }
   std::vector<std::pair<Index, double>> abrupt;
   for (Index i = 0; i < dynamics.state_count; ++i) {
-    tolerances_[i] = dynamics.atol;
-    kinds_[i] = dynamics.nonnegative[i] ? x[i] : free_state;
-    if (!dynamics.nonnegative[i]) continue;
-    if (x[i] <= 0) {
-      hold_as_it_is(i, 0, results_[i], span);
+    if (!is_logarithm(i)) continue;
+    if (x[i] < least_population) {
+      hold_as_it_is(i, 0, 0);
     } else if (x[i] < brief * std::abs(results_[i])) {
       abrupt.emplace_back(i, results_[i]);
       inputs[i] *= shrinkage;
@@ -60,10 +77,34 @@ void Field::choose_coordinates(double time, std::span<const double> x, double br
   }
   if (!abrupt.empty()) evaluate(time);
   for (const auto& [i, rate] : abrupt) {
-    if (rate > 0 || !(results_[i] > 2 * shrinkage * rate)) hold_as_it_is(i, x[i], rate, span);
+    if (rate > 0 || !(results_[i] > 2 * shrinkage * rate)) hold_as_it_is(i, x[i], rate);
   }
+  if (has_collapsed) foresee_inflows(time, x, brief);
   has_logarithms_ = std::ranges::any_of(kinds_, [](double kind) { return kind > 0; });
   for (std::size_t i = 0; i < size_; ++i) y[i] = is_logarithm(i) ? 0 : x[i];
+}
+
+void Field::guard_small_values(const double* y, const double* slopes, double elapsed, double span) {
+  constexpr std::size_t leading = 8;
+  const double soon = 1e-3 * span;
+  // What counts is what each is about to become. At first it grows as a power of time.
+  const auto prospect = [&](Index i) {
+    if (elapsed == 0 || !(y[i] > 0)) return std::max(y[i], 0.0) + soon * std::max(slopes[i], 0.0);
+    return elapsed > 10 * soon ? y[i] : y[i] * std::pow(1 + soon / elapsed, std::clamp(slopes[i] * elapsed / y[i], 0.0, 10.0));
+  };
+  prospects_.clear();
+  for (const NearZero& each : near_zero_) {
+    if (each.empty_at > 0) continue;
+    const double size = tolerances_[each.position] = std::max(prospect(each.position), each.foreseen);
+    if (size > 0 && size * dynamics.rtol < dynamics.atol) prospects_.push_back(size);
+  }
+  const bool are_many = prospects_.size() > leading;
+  if (are_many) std::ranges::nth_element(prospects_, prospects_.begin() + leading, std::greater());
+  for (const NearZero& each : near_zero_) {
+    if (each.empty_at > 0) continue;
+    const double size = std::max(tolerances_[each.position], are_many ? prospects_[leading] : 0);
+    tolerances_[each.position] = size > 0 ? std::clamp(dynamics.rtol * size, least_population, dynamics.atol) : dynamics.atol;
+  }
 }
 
 void Field::to_unknowns(const double* y, double* x) const {

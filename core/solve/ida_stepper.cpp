@@ -64,7 +64,9 @@ class IdaStepper final : public Stepper, private IdaProblem {
 
   Outcome advance(double limit, double longest) override {
     void* memory = ida_->memory;
-    IDASetStopTime(memory, limit);
+    // IDA has chosen its next step already, and only a stop time can shorten that one.
+    const bool is_short = elapsed_ + 1.5 * longest < limit;
+    IDASetStopTime(memory, is_short ? elapsed_ + 1.2 * longest : limit);
     IDASetMaxStep(memory, std::isfinite(longest) ? longest : 0);
     double reached = elapsed_;
     const int flag = IDASolve(memory, limit, &reached, ida_->y, ida_->rates, IDA_ONE_STEP);

@@ -99,7 +99,7 @@ class Run {
     const double limit = planned <= grid_.stop() + slack(grid_.stop()) ? planned : grid_.stop();
     stepper_->start(state_.time, state_.values);
     check_sinking();
-    double longest = instants_.switchboard().count() > 0 ? 1e-4 * span_ : HUGE_VAL;
+    double longest = instants_.switchboard().longest_step();
     for (bool is_over = false; !is_over;) {
       is_over =
           stepper_->step(limit, std::min(longest, longest_step_)) || stepper_->time() >= limit;

@@ -35,10 +35,13 @@ Stepper::~Stepper() = default;
 void Stepper::start(double time, std::span<const double> values) {
   field_.load(values);
   const std::vector<Index>& inputs = field_.dynamics.function.spec().inputs;
-  for (std::size_t i = 0; i < inputs.size(); ++i) x_[i] = values[inputs[i]];
+  for (std::size_t i = 0; i < inputs.size(); ++i) scratch_[i] = values[inputs[i]];
+  field_.forget_changed(x_, scratch_);
+  x_.swap(scratch_);
   time_ = time;
   steps_between_reviews_ = first_review;
   collapses_ = 0;
+  has_collapsed_ = false;
   restart(1e-9 * span_);
   sinking_.clear();
   for (const Field::NearZero& each : field_.near_zero()) {
@@ -55,9 +58,10 @@ void Stepper::restart(double brief) {
   has_begun_ = false;
   field_.spoiled_at.reset();
   if (field_.size() == 0) return;
-  field_.choose_coordinates(time_, {x_.data(), field_.size()}, brief, span_, y_.data());
+  field_.choose_coordinates(time_, {x_.data(), field_.size()}, brief, std::exchange(has_collapsed_, false), y_.data());
   if (!field_.rates(time_, y_.data(), slopes_.data())) stall(Stalled::Reason::no_progress);
   std::fill(slopes_.begin() + field_.dynamics.state_count, slopes_.end(), 0);
+  field_.guard_small_values(y_.data(), slopes_.data(), 0, span_);
 }
 
 void Stepper::change_coordinates(double brief) {
@@ -81,7 +85,7 @@ bool Stepper::step(double limit, double longest) {
         });
     const double pace =
         std::sqrt(std::min(sum, 1e300) / static_cast<double>(field_.size()) * field_.dynamics.rtol);
-    begin(std::min({0.3 / pace, 1e-4 * span_, longest, limit - origin_}));
+    begin(std::min({0.3 / pace, (field_.near_zero().empty() ? 1e-4 : 1e-6) * span_, longest, limit - origin_}));
     ++state_.counts.restarts;
   }
   const double before = elapsed_;
@@ -90,10 +94,12 @@ bool Stepper::step(double limit, double longest) {
   if (outcome == Outcome::failed) {
     if (steps_since_start_ == 0 || ++collapses_ > 3) stall(Stalled::Reason::no_progress);
     pending_brief_ = 1e-4 * elapsed_;
+ has_collapsed_ = true;
     return false;
   }
   ++state_.counts.steps;
   ++steps_since_start_;
+  if (field_.near_zero().size() < 100 || steps_since_start_ % 8 == 1) field_.guard_small_values(y_.data(), slopes_.data(), elapsed_, span_);
   const bool has_arrived = elapsed_ >= limit - origin_;
   time_ = has_arrived ? limit : std::min(limit, origin_ + elapsed_);
   has_crossed_ = outcome == Outcome::crossed;
@@ -107,23 +113,18 @@ void Stepper::review(double last_step) {
     collapses_ = is_stuck ? collapses_ + 1 : 0;
     if (collapses_ > 3) stall(Stalled::Reason::no_progress);
     pending_brief_ = 1e-4 * elapsed_;
+ has_collapsed_ = true;
     return;
   }
   if (last_step > 1e-3 * elapsed_) field_.spoiled_at.reset();
-  if (steps_since_start_ < steps_between_reviews_ || !has_grown_clear_of_zero(0.1 * last_step))
-    return;
-  pending_brief_ = 0.05 * last_step;
-  // An invasion wakes new patches all the time, and each new start costs some steps.
-  steps_between_reviews_ = std::min<std::size_t>(2 * steps_between_reviews_, 320);
-}
-
-bool Stepper::has_grown_clear_of_zero(double brief) const {
-  return std::ranges::any_of(field_.near_zero(), [&](const Field::NearZero& each) {
+  const auto could_crash = [&](const Field::NearZero& each) {
     const double value = y_[each.position];
-    const double rate = slopes_[each.position];
-    return value > 1e30 * least_population && value > brief * std::abs(rate) &&
-           (each.empty_at < 0 || rate >= 0);
-  });
+    return field_.has_peaked(each, value, slopes_[each.position]) && value > 0.1 * last_step * std::abs(slopes_[each.position]);
+  };
+  if (steps_since_start_ < steps_between_reviews_ || std::ranges::none_of(field_.near_zero(), could_crash)) return;
+  pending_brief_ = 0.05 * last_step;
+  // In an invasion some patch is always at its peak, and each new start costs some steps.
+  steps_between_reviews_ = std::min<std::size_t>(2 * steps_between_reviews_, 160);
 }
 
 std::span<const double> Stepper::unknowns(double time) {
@@ -133,7 +134,7 @@ std::span<const double> Stepper::unknowns(double time) {
   if (time < time_) interpolate(asked_at_, scratch_.data());
   field_.to_unknowns(time < time_ ? scratch_.data() : y_.data(), x_.data());
   if (time < time_ || !has_crossed_) return result;
-  for (const auto& [position, empty_at] : field_.near_zero()) {
+  for (const auto& [position, empty_at, foreseen] : field_.near_zero()) {
     if (y_[position] <= empty_at) x_[position] = 0;
   }
   return result;
@@ -146,7 +147,7 @@ std::size_t Stepper::margin_count() const {
 void Stepper::measure_margins(double elapsed, const double* y, std::span<double> margins) {
   if (!field_.near_zero().empty()) {
     double least = std::numeric_limits<double>::max();
-    for (const auto& [position, empty_at] : field_.near_zero())
+    for (const auto& [position, empty_at, foreseen] : field_.near_zero())
       least = std::min(least, (y[position] - empty_at) / std::abs(empty_at));
     margins.back() = firm_margin(least);
   }

@@ -84,7 +84,7 @@ class Stepper {
  private:
   void restart(double brief);
   void change_coordinates(double brief);
-  [[nodiscard]] bool has_grown_clear_of_zero(double brief) const;
+  
   void review(double last_step);
 
   Margins* margins_;
@@ -93,6 +93,7 @@ class Stepper {
   std::vector<Index> sinking_;
   bool has_crossed_ = false;
   bool has_begun_ = false;
+  bool has_collapsed_ = false;
   double pending_brief_ = 0;  ///< If positive, the coordinates are to be chosen again.
   std::size_t steps_since_start_ = 0;
   std::size_t steps_between_reviews_ = 0;

@@ -119,33 +119,36 @@ bool Switchboard::look_ahead() {
 
 void Switchboard::resume() {
   const std::span<const double> indicators = of_states_.at(state_.time, state_.values);
-  for (std::size_t k = 0; k < indicators.size(); ++k)
-    traces_[k] = {indicators[k], 0, {indicators[k], indicators[k]}, traces_[k].is_resting};
+  for (std::size_t k = 0; k < indicators.size(); ++k) traces_[k].previous = indicators[k];
   previous_time_ = state_.time;
-  steps_ = 0;
+  previous_step_ = 0;
+  if (count() > 0) longest_step_ = std::min(longest_step_, 1e-3 * span_);
 }
 
-/// Two crossings within one step would cancel, so a step must not bend an indicator by much of
-/// what is left of its margin.
+/// Two crossings within one step would cancel. So a step may bend an indicator by a little of its
+/// swing if it stays far from its boundary, and by very little if it could come near.
 double Switchboard::follow(double time, std::span<const double> unknowns) {
   const double step = time - std::exchange(previous_time_, time);
-  if (count() == 0 || step <= 0) return HUGE_VAL;
+  if (count() == 0 || step <= 0) return longest_step_;
   const std::span<const double> indicators = of_states_(time, unknowns);
-  double worst = 0;
+  longest_step_ = std::min(std::max(2 * step, longest_step_), 0.01 * span_);
   for (std::size_t k = 0; k < indicators.size(); ++k) {
     Trace& trace = traces_[k];
     const double indicator = indicators[k];
-    const double room = margin(variant_.state_switches[k], indicator);
+    const double room = std::abs(margin(variant_.state_switches[k], indicator));
+    const double slope = (indicator - std::exchange(trace.previous, indicator)) / step;
+    const double change = std::abs(slope - std::exchange(trace.slope, slope));
     trace.is_resting = trace.is_resting && room == 0;
     trace.seen = trace.seen.hull({indicator, indicator});
-    const double bend = std::abs(indicator - trace.previous - step * trace.slope);
-    if (steps_ > 0 && bend > 0)
-      worst = std::max(worst,
-                       bend / (0.5 * std::abs(room) + 1e-3 * (trace.seen.high - trace.seen.low)));
-    trace.slope = (indicator - std::exchange(trace.previous, indicator)) / step;
+    // It fades slowly, since a curve is straight for a moment as it turns the other way.
+    if (previous_step_ > 0) trace.curvature = std::fmax(0.7 * trace.curvature, 2 * change / (step + previous_step_));
+    const double swing = trace.seen.high - trace.seen.low;
+    if (!(trace.curvature * longest_step_ * longest_step_ > 2e-3 * swing)) continue;
+    const double while_far = std::min(0.5 * room / std::abs(slope), std::sqrt(std::min(0.3 * room, 0.1 * swing) / trace.curvature));
+    longest_step_ = std::min(longest_step_, std::fmax(std::sqrt(2e-3 * swing / trace.curvature), while_far));
   }
-  ++steps_;
-  return std::clamp(step * std::clamp(1 / std::sqrt(worst), 0.5, 4.0), 1e-6 * span_, 0.01 * span_);
+  previous_step_ = step;
+  return longest_step_ = std::max(longest_step_, 1e-6 * span_);
 }
 
 void Switchboard::measure(double time, std::span<const double> unknowns,

@@ -24,6 +24,7 @@ class Switchboard final : public Margins {
 
   /// Call when the instant is over.
   void resume();
+  [[nodiscard]] double longest_step() const { return longest_step_; }
   /// Call after each step. Returns the longest step over which the indicators can be foreseen.
   double follow(double time, std::span<const double> unknowns);
 
@@ -34,7 +35,8 @@ class Switchboard final : public Margins {
   struct Trace {
     double previous = 0;
     double slope = 0;
-    Interval seen;
+    double curvature = 0;
+    Interval seen{HUGE_VAL, -HUGE_VAL};
     /// It was exactly on its boundary at the last instant, and has not been seen to leave.
     bool is_resting = false;
   };
@@ -57,7 +59,8 @@ class Switchboard final : public Margins {
   std::vector<Chatter> chatter_;  ///< For the state switches, and then the timed ones.
   bool has_stopped_at_zero_ = false;
   double previous_time_ = 0;
-  int steps_ = 0;
+  double previous_step_ = 0;
+  double longest_step_ = count() > 0 ? 1e-4 * span_ : HUGE_VAL;
 };
 
 }  // namespace warren

@@ -13,7 +13,7 @@
 namespace warren {
 
 /// Loops over fewer numbers than this are quicker in one thread.
-constexpr std::size_t shortest_shared_loop = 20'000;
+constexpr std::size_t shortest_shared_loop = 50'000;
 
 namespace lanes_detail {
 
@@ -75,11 +75,11 @@ double sum_lanes(std::size_t count, const Body& body) {
 }
 
 /// The exponential to two units in the last place, with no branch, so that it runs in vectors.
-/// It is exactly 1 at 0, and flat below -708 and above 709.
+/// It is exactly 1 at 0, flat below -708, and infinite above 709.4.
 WARREN_INLINE double lane_exp(double x) {
   constexpr double shifter = 0x1.8p52;
   x = x < -708 ? -708 : x;
-  x = x > 709 ? 709 : x;
+  x = x > 710 ? 710 : x;
   const double shifted = x * 1.4426950408889634 + shifter;
   const double k = shifted - shifter;
   const double r = (x - k * 0x1.62e42feep-1) - k * 0x1.a39ef35793c76p-33;

@@ -1,5 +1,7 @@
 #include "yaml/loader.hpp"
 
+#include <sys/stat.h>
+
 #include <algorithm>
 #include <filesystem>
 #include <map>
@@ -22,9 +24,9 @@ bool is_model_path(const std::string& name) {
 }
 
 std::string identity_of(const std::string& path) {
-  std::error_code error;
-  const fs::path canonical = fs::weakly_canonical(path, error);
-  return error ? path : canonical.string();
+  struct stat status {};
+  if (stat(path.c_str(), &status) != 0) return fs::path(path).lexically_normal().string();
+  return std::to_string(status.st_dev) + ":" + std::to_string(status.st_ino);
 }
 
 class Loader;

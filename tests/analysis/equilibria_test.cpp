@@ -27,7 +27,8 @@ TEST_CASE("closed orbits surround a centre") {
 TEST_CASE("every set of survivors is tried") {
   CHECK(equilibria(example("three_species")).found.size() == 4);
   const Equilibria market = equilibria(example("market"));
-  CHECK(market.found.size() == 64);
+  // Of the 64 sets, 54 have a positive solution to their linear equations.
+  CHECK(market.found.size() == 54);
   CHECK(std::ranges::count(market.found, Stability::stable, &Equilibrium::stability) == 1);
 }
 

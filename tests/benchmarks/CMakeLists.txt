@@ -3,7 +3,8 @@ find_library(WARREN_BASELINE_IDA sundials_ida REQUIRED)
 
 foreach(name ida_baseline odeint_baseline)
   add_executable(${name} EXCLUDE_FROM_ALL ${name}.cpp)
-  target_compile_options(${name} PRIVATE -O3 -march=native -ffp-contract=fast)
+  target_compile_options(${name} PRIVATE -O3 -march=native -mprefer-vector-width=512 -ffast-math
+                                         -ffp-contract=fast -funroll-loops)
 endforeach()
 target_link_libraries(ida_baseline PRIVATE ${WARREN_BASELINE_IDA})
 target_link_libraries(odeint_baseline PRIVATE Boost::headers)

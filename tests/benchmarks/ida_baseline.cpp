@@ -31,7 +31,7 @@ template <class Function>
 double sum(N_Vector v, const Function& function) {
   double total = 0;
   const sunindextype length = NV_LENGTH_S(v);
-#pragma omp simd reduction(+ : total)
+
   for (sunindextype i = 0; i < length; ++i) total += function(i);
   return total;
 }
@@ -112,7 +112,7 @@ int integrate(Model model, bool is_tuned, int rows) {
   SUNMatrix matrix = size == 3 ? SUNDenseMatrix(size, size, context) : nullptr;
   IDASetLinearSolver(ida,
                      size == 3 ? SUNLinSol_Dense(y, matrix, context)
-                               : SUNLinSol_SPGMR(y, SUN_PREC_NONE, 10, context),
+                               : SUNLinSol_SPGMR(y, SUN_PREC_NONE, 20, context),
                      matrix);
   for (int row = 0; row <= rows; ++row) {
     double time = 0;

@@ -102,7 +102,7 @@ TEST_CASE("a progress bar shows on a terminal only") {
 
 TEST_CASE("threads change no byte of a run") {
   const Folder folder;
-  const std::string run = "run $E/landscape.yaml --set n=100 --stop 3 --interval 3 --jobs ";
+  const std::string run = "run $E/landscape.yaml --set n=170 --stop 3 --interval 3 --jobs ";
   const std::string alone = folder.warren(run + "1").out;
   CHECK(count_of(alone, "\n") == 3);
   CHECK((alone == folder.warren(run + "2").out));

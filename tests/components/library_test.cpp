@@ -75,6 +75,6 @@ TEST_CASE("no process takes from an empty population, or makes a NaN of it") {
       entry += "    " + name + ": at_" + name + (is_species ? "\n" : ".foraging\n");
     }
     CAPTURE(type->name);
-    for (const std::vector<double>& column : run("components:\n" + parts + entry, {.stop = 1}).columns) CHECK(column.back() == doctest::Approx(type->name == "Immigration" ? 0.5 : 0).epsilon(1e-12));
+    for (const std::vector<double>& column : run("components:\n" + parts + entry, {.stop = 1}).columns) CHECK(column.back() == (type->name == "Immigration" ? near(0.5) : doctest::Approx(0).epsilon(1e-300)));
   }
 }

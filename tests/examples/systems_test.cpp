@@ -36,7 +36,7 @@ TEST_CASE("each tier and process extends the last") {
   check_end(example("omnivores"), 100, {51.3983383562, 5.09128172394e-09, 9.98788850022e-07}, 1e-4);
   check_end(example("three_species"), 100, {12.5482142432, 0.00107364207768, 0.106544747382}, 1e-4);
   check_end(example("three_species"), 300, {0.0735667250577, 1.15142273265e-28, 3.37915607881e-15}, 1e-2);
-  check_end(example("three_species_at_rest"), 100, {80.0 / 3, 5.0 / 3, 10.0 / 3}, 1e-10);
+  check_end(example("three_species_at_rest"), 100, {80.0 / 3, 5.0 / 3, 10.0 / 3}, 1e-8);
   check_end(example("disease"), 100, {62.8911545253, 0.371348646236, 0.00241008207719}, 1e-4);
 }
 

@@ -2,10 +2,10 @@
 
 TEST_CASE("an error has its place, its line with a caret, and a remedy") {
   CHECK(error_of("components:\n  rabbits: {type: Population}\n  hunting: {type: Predation, beta: 0.02, delta: 0.02, prey: rabbits}") ==
-        "model.yaml:3:3: error: nothing sets the population at `hunting.predator`\n"
+        "model.yaml:3:3: error: nothing sets the population at hunting.predator\n"
         "    3 |   hunting: {type: Predation, beta: 0.02, delta: 0.02, prey: rabbits}\n"
         "      |   ^~~~~~~\n"
-        "  help: connect it to a Population\n");
+        "  help: connect it to a Population, for example `predator: rabbits`\n");
 }
 
 TEST_CASE("an unknown name gets a suggestion") {
@@ -51,5 +51,5 @@ TEST_CASE("a job past a limit is refused") {
   CHECK(error_of("components:\n  p[i in 1..1e5, j in 1..1e5]: {type: Population}") == Has{"limit"});
   CHECK(error_of("parameters:\n  p: sum(i for i in 1..1e12)") == Has{"limit"});
   CHECK(error_of("simulation: {stop: 1, interval: 1e-12}") == Has{"limit"});
-  CHECK(error_of("events: [{at: 0, every: 1e-12}]") == Has{"limit"});
+  CHECK(error_of("events: [{at: 0, every: 1e-12, stop: true}]") == Has{"limit"});
 }

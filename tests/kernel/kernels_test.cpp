@@ -68,7 +68,7 @@ TEST_CASE("the residual does not allocate") {
     AlignedVector y(padded(field.size()));
     AlignedVector result(y.size());
     field.load(state.values);
-    field.choose_coordinates(0, state.gather(state.sorted().unknowns), 0, 1, y.data());
+    field.choose_coordinates(0, state.gather(state.sorted().unknowns), 0, false, y.data());
     const std::size_t before = allocations;
     const bool is_finite = field.residual(0, y.data(), y.data(), result.data());
     const std::size_t after = allocations;

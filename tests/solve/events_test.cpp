@@ -21,7 +21,7 @@ TEST_CASE("a switch of time alone is never stepped over") {
   check_integral("if mod(time, 1) < 0.01 then 1 else 0", 100, 1);
   check_integral("if sin(2 * pi * time) > 0.99 then 1 else 0", 100, 100 * std::acos(0.99) / std::numbers::pi);
   check_integral("if (time - 70)^2 < 1e-8 then 1 else 0", 100, 2e-4);
-  check_integral("max(0, 1e-3 - abs(time - 33))", 100, 1e-6);
+  check_integral("1e6 * max(0, 1e-3 - abs(time - 33))", 100, 1);
   check_integral("floor(time) + ceil(time) + sign(time - 1)", 10, 108);
   check_integral("if mod(floor(time), 7) == 3 then 1 else 0", 70, 10);
   check_integral("if mod(time, 0.1) < 0.05 and mod(time, 0.3) >= 0.1 then 1 else 0", 30, 10);

@@ -42,7 +42,7 @@ TEST_CASE("a guess of zero asks for absence unless something flows in") {
   CHECK(result["wolves.population"].back() == 0);
   CHECK(result["foxes.population"].back() == near(5, 1e-12));
   CHECK(result.messages.empty());
-  CHECK(value_at("components:\n" + resting("a", 0) + "  in: {type: Immigration, rate: 2, species: a}\n  out: {type: Starvation, gamma: 0.5, species: a}", "a.population", 0) == near(4, 1e-14));
+  CHECK(value_at("components:\n" + resting("a", 0) + "  arrivals: {type: Immigration, rate: 2, species: a}\n  out: {type: Starvation, gamma: 0.5, species: a}", "a.population", 0) == near(4, 1e-14));
 }
 
 TEST_CASE("without coexistence the survivor is the one that cannot be invaded") {

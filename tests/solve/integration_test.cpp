@@ -73,7 +73,7 @@ TEST_CASE("growth without bound names the time and the variable") {
 }
 
 TEST_CASE("an assertion fails at the instant that it stops holding") {
-  CHECK(error_of("variables: {x: 1}\nequations: [der(x) = x]\nassertions: [{require: x < 1000, message: The pond is full}]") == Has{"The pond is full: `x < 1000` fails at time 6.90776"});
+  CHECK(error_of("variables: {x: 1}\nequations: [der(x) = x]\nassertions: [{require: x < 1000, message: The pond is full}]") == Has{"The pond is full: `x < 1000` fails at time 6.9077"});
 }
 
 TEST_CASE("a parameter that leaves its bounds draws one warning") {

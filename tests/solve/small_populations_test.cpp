@@ -16,6 +16,12 @@ TEST_CASE("a crash to 1e-250 keeps its relative accuracy, and recovers on time")
   }
 }
 
+TEST_CASE("a population may grow by more than the range of the exponential") {
+  for (const Solver solver : solvers) {
+    CHECK(run(herd("1e-250", "  births: {type: Reproduction, alpha: 1, species: herd}"), {.stop = 750, .solver = solver})["herd.population"].back() == near(std::exp(750 - 250 * std::log(10))));
+  }
+}
+
 TEST_CASE("a population that is zero with no inflow stays exactly zero") {
   for (const Solver solver : solvers) {
     for (const std::string name : {"three_species", "landscape"}) {
@@ -27,11 +33,11 @@ TEST_CASE("a population that is zero with no inflow stays exactly zero") {
 
 TEST_CASE("a population that starts at zero gains relative accuracy") {
   for (const Solver solver : solvers) {
-    const Result crash = run(herd("0", "  in: {type: Immigration, rate: exp(-2 * time), species: herd}\n  out: {type: Starvation, gamma: 1, species: herd}"), {.stop = 200, .solver = solver});
+    const Result crash = run(herd("0", "  arrivals: {type: Immigration, rate: exp(-2 * time), species: herd}\n  out: {type: Starvation, gamma: 1, species: herd}"), {.stop = 200, .solver = solver});
     CHECK(crash["herd.population"].back() == near(std::exp(-200), 1e-5));
-    const Result trickle = run(herd("0", "  in: {type: Immigration, rate: 1e-30, species: herd}\n  births: {type: Reproduction, alpha: 1, species: herd}"), {.stop = 70, .solver = solver});
+    const Result trickle = run(herd("0", "  arrivals: {type: Immigration, rate: 1e-30, species: herd}\n  births: {type: Reproduction, alpha: 1, species: herd}"), {.stop = 70, .solver = solver});
     CHECK(trickle["herd.population"].back() == near(1e-30 * std::exp(70), 1e-5));
-    const Result late = run(herd("0", "  in: {type: Immigration, rate: 1e-30 * time^2, species: herd}\n  births: {type: Reproduction, alpha: 1, species: herd}"), {.stop = 70, .solver = solver});
+    const Result late = run(herd("0", "  arrivals: {type: Immigration, rate: 1e-30 * time^2, species: herd}\n  births: {type: Reproduction, alpha: 1, species: herd}"), {.stop = 70, .solver = solver});
     CHECK(late["herd.population"].back() == near(2e-30 * std::exp(70), 1e-4));
   }
 }
@@ -58,10 +64,12 @@ components:
 
 TEST_CASE("a tiny population that is suddenly restocked follows the inflow") {
   for (const Solver solver : solvers) {
-    const Result result = run(herd("1e-200", "  in: {type: Immigration, rate: if time > 5 then 2 else 0, species: herd}"), {.stop = 10, .solver = solver});
+    const Result result = run(herd("1e-200", "  arrivals: {type: Immigration, rate: if time > 5 then 2 else 0, species: herd}"), {.stop = 10, .solver = solver});
     CHECK(result["herd.population"].back() == near(10));
-    const Result ramp = run(herd("1e-200", "  in:\n    type: Immigration\n    rate: no_event(max(0, time - 5))\n    species: herd"), {.stop = 10, .solver = solver});
+    const Result ramp = run(herd("1e-200", "  arrivals:\n    type: Immigration\n    rate: no_event(max(0, time - 5))\n    species: herd"), {.stop = 10, .solver = solver});
     CHECK(ramp["herd.population"].back() == near(12.5));
+    const Result spill = run("variables: {level: 0}\nequations: [der(level) = 1]\n" + herd("1e-200", "  arrivals:\n    type: Immigration\n    rate: max(0, level - 5)\n    species: herd"), {.stop = 10, .solver = solver});
+    CHECK(spill["herd.population"].back() == near(12.5));
   }
 }
 

@@ -13,7 +13,7 @@ TEST_CASE("the traps of YAML are named, with their lines") {
            {"components:\n  a: {type: Starvation, species: x[1]}", {"model.yaml:2:", "\"x[1]\""}},
            {"description: \"never closed\nparameters: {a: 1}\n", {"model.yaml:1:", "quote"}},
            {"parameters: {a: 1}\n---\nparameters: {a: 2}", {"document"}},
-           {"equations: &loop [*loop]", {"model.yaml:1:", "itself"}},
+           {"equations: &loop [*loop]", {"model.yaml:1:", "inside"}},
            {"version: 2", {"version"}},
            {"paramters: {a: 1}", {"did you mean `parameters`"}},
            {"", {"empty"}},
