@@ -1,6 +1,8 @@
 cmake_minimum_required(VERSION 3.25)
-project(warren VERSION 1.0.0 LANGUAGES C CXX
-        DESCRIPTION "Acausal modelling of ecosystems")
+
+file(STRINGS core/warren/version.hpp version_line REGEX " version = ")
+string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" version "${version_line}")
+project(warren VERSION ${version} LANGUAGES C CXX DESCRIPTION "Acausal modelling of ecosystems")
 
 option(WARREN_CERES "Fit models to data, with Ceres Solver" ON)
 option(WARREN_MPI "Share sweeps among machines, with MPI" ON)
@@ -10,29 +12,38 @@ option(WARREN_TESTS "Build the tests" OFF)
 option(WARREN_WARNINGS_AS_ERRORS "Treat compiler warnings as errors" OFF)
 option(WARREN_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
 
-if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
-  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
-  set(CMAKE_CXX_FLAGS_RELEASE "-O2" CACHE STRING "" FORCE)
-endif()
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
-set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ${PROJECT_IS_TOP_LEVEL})
 include(GNUInstallDirs)
 
-# Contraction stays off so that every processor, and every SIMD width, gives the same bits.
+if(NOT CMAKE_BUILD_TYPE)
+  add_compile_options($<IF:$<BOOL:${WARREN_SANITIZE}>,-O1,-O2>)
+endif()
+# Contraction stays off so that every SIMD width gives the same bits.
 add_compile_options(-Wall -Wextra -Wshadow -Wconversion -Wno-missing-field-initializers
                     -ffp-contract=off -fno-math-errno -fno-trapping-math -fopenmp-simd
-                    -fno-semantic-interposition)
+                    -fno-semantic-interposition -ffunction-sections)
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  # Public classes hold pointers to hidden ones, on purpose. And GCC 12 sees overlapping copies in
+  # plain uses of std::string.
+  add_compile_options(-Wno-attributes -Wno-restrict)
+endif()
+add_link_options(LINKER:--gc-sections)
 if(WARREN_WARNINGS_AS_ERRORS)
   add_compile_options(-Werror)
 endif()
 if(WARREN_SANITIZE)
-  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -g1)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -g1
+                      -D_GLIBCXX_ASSERTIONS)
   add_link_options(-fsanitize=address,undefined)
 endif()
 
 add_subdirectory(core)
+include(core/Install.cmake)
 if(WARREN_TESTS)
   enable_testing()
   add_subdirectory(tests)

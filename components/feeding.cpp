@@ -62,16 +62,16 @@ struct SharedPredation : DiscFeeding {
 }  // namespace
 
 void add_feeding(Registry& registry) {
-  registry.add("Predation", Predation(),
-               "Kills in proportion to both populations (Lotka 1925; Volterra 1926)");
-  registry.add(
-      "HollingPredation", HollingPredation(),
+  registry.add<Predation>("Predation",
+                          "Kills in proportion to both populations (Lotka 1925; Volterra 1926)");
+  registry.add<HollingPredation>(
+      "HollingPredation",
       "Predation that saturates as predators spend time on kills (Holling 1959; Beddington 1975)");
-  registry.add(
-      "Forager", Forager(),
+  registry.add<Forager>(
+      "Forager",
       "Splits a predator's time between searching and handling, over all its prey (Murdoch 1973)");
-  registry.add("SharedPredation", SharedPredation(),
-               "One of several prey that share a Forager's time (Murdoch 1973)");
+  registry.add<SharedPredation>("SharedPredation",
+                                "One of several prey that share a Forager's time (Murdoch 1973)");
 }
 
 }  // namespace warren::library

@@ -41,14 +41,15 @@ struct Immigration : SinkOrSource {
 }  // namespace
 
 void add_growth(Registry& registry) {
-  registry.add("Reproduction", Reproduction(),
-               "Births in proportion to the population (Malthus 1798)");
-  registry.add("LogisticGrowth", LogisticGrowth(),
-               "Growth that slows to nothing at a carrying capacity (Verhulst 1838)");
-  registry.add("AlleeGrowth", AlleeGrowth(),
-               "Logistic growth that turns negative below a threshold (Lewis and Kareiva 1993)");
-  registry.add("Immigration", Immigration(),
-               "Arrivals from outside the model, whatever the population (Kendall 1948)");
+  registry.add<Reproduction>("Reproduction",
+                             "Births in proportion to the population (Malthus 1798)");
+  registry.add<LogisticGrowth>(
+      "LogisticGrowth", "Growth that slows to nothing at a carrying capacity (Verhulst 1838)");
+  registry.add<AlleeGrowth>(
+      "AlleeGrowth",
+      "Logistic growth that turns negative below a threshold (Lewis and Kareiva 1993)");
+  registry.add<Immigration>(
+      "Immigration", "Arrivals from outside the model, whatever the population (Kendall 1948)");
 }
 
 }  // namespace warren::library

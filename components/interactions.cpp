@@ -73,14 +73,14 @@ struct Infection : Component {
 }  // namespace
 
 void add_interactions(Registry& registry) {
-  registry.add("Competition", Competition(),
-               "Each species loses in proportion to both (Volterra 1926; Gause 1934)");
-  registry.add("Mutualism", Mutualism(),
-               "Each species gains from the other, up to a limit (Wright 1989)");
-  registry.add("Parasitism", Parasitism(),
-               "Macroparasites that are clumped among their hosts (Anderson and May 1978)");
-  registry.add(
-      "Infection", Infection(),
+  registry.add<Competition>("Competition",
+                            "Each species loses in proportion to both (Volterra 1926; Gause 1934)");
+  registry.add<Mutualism>("Mutualism",
+                          "Each species gains from the other, up to a limit (Wright 1989)");
+  registry.add<Parasitism>(
+      "Parasitism", "Macroparasites that are clumped among their hosts (Anderson and May 1978)");
+  registry.add<Infection>(
+      "Infection",
       "Moves animals from susceptible to infected, on contact (Kermack and McKendrick 1927)");
 }
 

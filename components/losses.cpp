@@ -32,13 +32,11 @@ struct Harvest : SinkOrSource {
 }  // namespace
 
 void add_losses(Registry& registry) {
-  registry.add("Starvation", Starvation(),
-               "Deaths in proportion to the population (Volterra 1926)");
-  registry.add(
-      "Disease", Disease(),
+  registry.add<Starvation>("Starvation", "Deaths in proportion to the population (Volterra 1926)");
+  registry.add<Disease>(
+      "Disease",
       "Deaths from crowding, which grow with the square of the population (Verhulst 1838)");
-  registry.add("Harvest", Harvest(),
-               "A catch by constant effort, by quota, or both (Schaefer 1954)");
+  registry.add<Harvest>("Harvest", "A catch by constant effort, by quota, or both (Schaefer 1954)");
 }
 
 }  // namespace warren::library

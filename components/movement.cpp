@@ -35,10 +35,10 @@ struct Transfer : Component {
 }  // namespace
 
 void add_movement(Registry& registry) {
-  registry.add("Migration", Migration(),
-               "Movement from the fuller of two patches to the emptier (Levin 1974)");
-  registry.add("Transfer", Transfer(),
-               "A one-way move: maturation, recovery or drift (Kermack and McKendrick 1927)");
+  registry.add<Migration>("Migration",
+                          "Movement from the fuller of two patches to the emptier (Levin 1974)");
+  registry.add<Transfer>(
+      "Transfer", "A one-way move: maturation, recovery or drift (Kermack and McKendrick 1927)");
 }
 
 }  // namespace warren::library

@@ -43,10 +43,10 @@ struct PrescribedPopulation : Component {
 }  // namespace
 
 void add_populations(Registry& registry) {
-  registry.add("Population", Population(),
-               "Animals of one species, changed by the processes connected to it");
-  registry.add("PrescribedPopulation", PrescribedPopulation(),
-               "Holds a population to a plan, whatever flow that takes");
+  registry.add<Population>("Population",
+                           "Animals of one species, changed by the processes connected to it");
+  registry.add<PrescribedPopulation>("PrescribedPopulation",
+                                     "Holds a population to a plan, whatever flow that takes");
 }
 
 }  // namespace warren::library

@@ -13,6 +13,8 @@ foreach(name sundials_idas klu btf amd colamd suitesparseconfig yaml-cpp)
   list(APPEND static_dependencies ${WARREN_STATIC_${name}})
 endforeach()
 
+set(WARREN_LINKED ${shared_dependencies} PARENT_SCOPE)
+
 # All that a plug-in needs: it takes its symbols from the program that loads it.
 add_library(warren_plugin INTERFACE)
 add_library(warren::plugin ALIAS warren_plugin)
@@ -52,7 +54,9 @@ target_precompile_headers(warren_objects PRIVATE
   <algorithm> <array> <atomic> <cmath> <deque> <functional> <map> <memory> <mutex> <numeric>
   <optional> <set> <span> <stdexcept> <string> <unordered_map> <variant> <vector>)
 
+set(only_the_api LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
 add_library(warren SHARED)
+target_link_options(warren PRIVATE ${only_the_api})
 add_library(warren::warren ALIAS warren)
 target_link_libraries(warren PUBLIC warren_plugin
                              PRIVATE $<BUILD_INTERFACE:warren_objects> ${shared_dependencies})
@@ -69,7 +73,7 @@ add_executable(warren::program ALIAS warren_program)
 target_link_libraries(warren_program PRIVATE warren_commands warren_objects ${static_dependencies})
 if(NOT WARREN_SANITIZE)
   # Its own copies stay hidden, so that plug-ins and modules use the shared ones undisturbed.
-  target_link_options(warren_program PRIVATE -static-libstdc++ LINKER:--exclude-libs,ALL)
+  target_link_options(warren_program PRIVATE -static-libstdc++ ${only_the_api})
 endif()
 set_target_properties(warren_program PROPERTIES OUTPUT_NAME warren EXPORT_NAME program
   ENABLE_EXPORTS ON RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
@@ -79,6 +83,7 @@ function(warren_module name)
   add_library(warren_${name} MODULE modules/${name}.cpp)
   target_link_libraries(warren_${name} PRIVATE warren_plugin ${ARGN})
   set_target_properties(warren_${name} PROPERTIES PREFIX "" OUTPUT_NAME ${name}
+    CXX_VISIBILITY_PRESET default
     LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/modules)
   add_dependencies(warren warren_${name})
   add_dependencies(warren_program warren_${name})

@@ -11,18 +11,31 @@
 
 namespace warren::test {
 
-std::string source_path(const std::string& relative) { return std::string(WARREN_SOURCE_DIR) + "/" + relative; }
-Model example(const std::string& name) { return Model::load(source_path("examples/" + name + ".yaml")); }
-std::string extending(const std::string& name) { return "extends: " + source_path("examples/" + name + ".yaml") + "\n"; }
+std::string source_path(const std::string& relative) {
+  return std::string(WARREN_SOURCE_DIR) + "/" + relative;
+}
+Model example(const std::string& name) {
+  return Model::load(source_path("examples/" + name + ".yaml"));
+}
+std::string extending(const std::string& name) {
+  return "extends: " + source_path("examples/" + name + ".yaml") + "\n";
+}
 
-Result run(const std::string& yaml, const Simulation& simulation) { return Model::parse(yaml).simulate(simulation); }
+Result run(const std::string& yaml, const Simulation& simulation) {
+  return Model::parse(yaml).simulate(simulation);
+}
 
 double value_at(const std::string& yaml, const std::string& name, double time) {
-  const Result result = run(yaml, {.stop = time == 0 ? 1e-3 : time, .interval = time == 0 ? 1e-3 : time, .select = {name}});
+  const Result result =
+      run(yaml,
+          {.stop = time == 0 ? 1e-3 : time, .interval = time == 0 ? 1e-3 : time, .select = {name}});
   return time == 0 ? result[name].front() : result[name].back();
 }
 
-double at(const Result& result, const std::string& name, double time) { return result[name].at(static_cast<std::size_t>(std::ranges::find(result.times, time) - result.times.begin())); }
+double at(const Result& result, const std::string& name, double time) {
+  return result[name].at(
+      static_cast<std::size_t>(std::ranges::find(result.times, time) - result.times.begin()));
+}
 
 std::string text_of(const std::vector<Diagnostic>& messages) {
   std::string text;
@@ -44,9 +57,13 @@ std::string error_of(const std::string& yaml) {
   return error_from([&] { run(yaml, {.stop = has_stop ? std::nullopt : std::optional(10.0)}); });
 }
 
-std::shared_ptr<const CompiledModel> compile(const std::string& yaml) { return Setup(load_model("model.yaml", yaml, Registry().catalogue(), {}), {}).compile(); }
+std::shared_ptr<const CompiledModel> compile(const std::string& yaml) {
+  return Setup(load_model("model.yaml", yaml, Registry().catalogue(), {}), {}).compile();
+}
 
-std::vector<double> integrate_by_hand(const std::function<std::vector<double>(double, const std::vector<double>&)>& rates, std::vector<double> x, double stop, int steps) {
+std::vector<double> integrate_by_hand(
+    const std::function<std::vector<double>(double, const std::vector<double>&)>& rates,
+    std::vector<double> x, double stop, int steps) {
   const double h = stop / steps;
   const auto moved = [&](double length, const std::vector<double>& slope) {
     std::vector<double> point = x;
@@ -71,7 +88,9 @@ std::string read_file(const std::filesystem::path& path) {
 
 std::size_t count_of(const std::string& text, const std::string& part) {
   std::size_t count = 0;
-  for (std::size_t place = text.find(part); place != std::string::npos; place = text.find(part, place + 1)) ++count;
+  for (std::size_t place = text.find(part); place != std::string::npos;
+       place = text.find(part, place + 1))
+    ++count;
   return count;
 }
 
@@ -94,7 +113,8 @@ std::string Folder::write(const std::string& name, const std::string& bytes) con
 std::string Folder::read(const std::string& name) const { return read_file(path / name); }
 
 pid_t Folder::start(const std::string& command) const {
-  std::string script = "cd '" + path.string() + "'; PATH='" WARREN_BINARY_DIR "':$PATH; E='" + source_path("examples") + "'; exec >.out 2>.err\n" + command;
+  std::string script = "cd '" + path.string() + "'; PATH='" WARREN_BINARY_DIR "':$PATH; E='" +
+                       source_path("examples") + "'; exec >.out 2>.err\n" + command;
   std::string shell = "bash";
   std::string flag = "-c";
   const std::array<char*, 4> words{shell.data(), flag.data(), script.data(), nullptr};
@@ -108,14 +128,17 @@ pid_t Folder::start(const std::string& command) const {
 Outcome Folder::finish(pid_t child) const {
   int status = 0;
   waitpid(child, &status, 0);
-  return {WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status), read(".out"), read(".err")};
+  return {WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status), read(".out"),
+          read(".err")};
 }
 
 Outcome Folder::shell(const std::string& command) const { return finish(start(command)); }
 
-Outcome Folder::interrupt(const std::string& arguments, int signal, const std::function<bool()>& is_ready) const {
+Outcome Folder::interrupt(const std::string& arguments, int signal,
+                          const std::function<bool()>& is_ready) const {
   const pid_t child = start("exec warren " + arguments);
-  for (int waits = 0; waits < 30'000 && !is_ready(); ++waits) std::this_thread::sleep_for(std::chrono::milliseconds(1));
+  for (int waits = 0; waits < 30'000 && !is_ready(); ++waits)
+    std::this_thread::sleep_for(std::chrono::milliseconds(1));
   kill(child, signal);
   return finish(child);
 }

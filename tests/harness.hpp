@@ -16,13 +16,19 @@
 namespace warren::test {
 
 /// Within a relative tolerance, however small the numbers are.
-inline doctest::Approx near(double value, double tolerance = 1e-6) { return doctest::Approx(value).epsilon(tolerance).scale(1e-300); }
+inline doctest::Approx near(double value, double tolerance = 1e-6) {
+  return doctest::Approx(value).epsilon(tolerance).scale(1e-300);
+}
 
 /// Equal to any text that holds this one.
 struct Has {
   std::string part;
-  friend bool operator==(const std::string& whole, const Has& has) { return whole.find(has.part) != std::string::npos; }
-  friend std::ostream& operator<<(std::ostream& out, const Has& has) { return out << "text with \"" << has.part << '"'; }
+  friend bool operator==(const std::string& whole, const Has& has) {
+    return whole.find(has.part) != std::string::npos;
+  }
+  friend std::ostream& operator<<(std::ostream& out, const Has& has) {
+    return out << "text with \"" << has.part << '"';
+  }
 };
 
 std::string source_path(const std::string& relative);
@@ -41,7 +47,9 @@ std::string error_of(const std::string& yaml);
 std::shared_ptr<const CompiledModel> compile(const std::string& yaml);
 
 /// The classical Runge-Kutta method with small fixed steps, as an independent answer.
-std::vector<double> integrate_by_hand(const std::function<std::vector<double>(double, const std::vector<double>&)>& rates, std::vector<double> x, double stop, int steps = 20'000);
+std::vector<double> integrate_by_hand(
+    const std::function<std::vector<double>(double, const std::vector<double>&)>& rates,
+    std::vector<double> x, double stop, int steps = 20'000);
 
 struct Outcome {
   int code;
@@ -62,13 +70,16 @@ class Folder {
   /// Returns the file's full path.
   std::string write(const std::string& name, const std::string& bytes) const;
   [[nodiscard]] std::string read(const std::string& name) const;
-  [[nodiscard]] bool has(const std::string& name) const { return std::filesystem::exists(path / name); }
+  [[nodiscard]] bool has(const std::string& name) const {
+    return std::filesystem::exists(path / name);
+  }
 
   /// A shell command, in which `warren` is the program and `$E` the folder of examples.
   Outcome shell(const std::string& command) const;
   Outcome warren(const std::string& arguments) const { return shell("warren " + arguments); }
   /// Starts the program, and sends it a signal once `is_ready` holds.
-  Outcome interrupt(const std::string& arguments, int signal, const std::function<bool()>& is_ready) const;
+  Outcome interrupt(const std::string& arguments, int signal,
+                    const std::function<bool()>& is_ready) const;
 
  private:
   [[nodiscard]] pid_t start(const std::string& command) const;

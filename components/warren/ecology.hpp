@@ -5,7 +5,7 @@
 
 #include "warren/component.hpp"
 
-namespace warren {
+namespace WARREN_PUBLIC warren {
 
 /// Joins a population to the processes that change it.
 struct Species : Port {

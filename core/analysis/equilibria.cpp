@@ -170,13 +170,18 @@ class Collector {
 std::pair<double, Expr> tidy(ExpressionPool& pool, Expr expr) {
   const ExpressionPool::Node node = pool[expr];
   if (node.op == Op::literal) return {node.value, ExpressionPool::one};
-  if (node.op != Op::add && node.op != Op::subtract && node.op != Op::multiply && node.op != Op::negate) return {1, expr};
+  if (node.op != Op::add && node.op != Op::subtract && node.op != Op::multiply &&
+      node.op != Op::negate)
+    return {1, expr};
   const auto [a, x] = tidy(pool, node.operands[0]);
   if (node.op == Op::negate) return {-a, x};
   const auto [b, y] = tidy(pool, node.operands[1]);
   if (node.op == Op::multiply) return {a * b, pool.make(Op::multiply, x, y)};
-  const auto times = [&](double factor, Expr rest) { return pool.make(Op::multiply, pool.literal(factor), rest); };
-  return {1, pool.make((node.op == Op::add) == (b > 0) ? Op::add : Op::subtract, times(a, x), times(std::abs(b), y))};
+  const auto times = [&](double factor, Expr rest) {
+    return pool.make(Op::multiply, pool.literal(factor), rest);
+  };
+  return {1, pool.make((node.op == Op::add) == (b > 0) ? Op::add : Op::subtract, times(a, x),
+                       times(std::abs(b), y))};
 }
 
 }  // namespace
@@ -238,9 +243,9 @@ std::vector<std::vector<std::string>> jacobian_formulas(RestSystem& system) {
     std::vector<std::string>& entries = formulas.emplace_back();
     for (std::size_t j = 0; j < slots.size(); ++j) {
       const auto [factor, rest] = tidy(pool, partial(pool, rate, j));
- entries.push_back(formula_text(algebra, {pool.make(Op::multiply, pool.literal(factor), rest), slots, {}}, [&](Slot slot) {
-        return system.named.quantities[slot.index()].name;
-      }));
+      entries.push_back(
+          formula_text(algebra, {pool.make(Op::multiply, pool.literal(factor), rest), slots, {}},
+                       [&](Slot slot) { return system.named.quantities[slot.index()].name; }));
     }
   }
   return formulas;

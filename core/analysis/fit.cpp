@@ -47,7 +47,8 @@ std::vector<Quantity> observed_in(const CompiledModel& model, const FitRequest& 
 
 double distance(std::span<const double> a, std::span<const double> b) {
   double sum = 0;
-  for (std::size_t k = 0; k < a.size(); ++k) sum += a[k] == b[k] ? 0 : std::abs(a[k] - b[k]) / (std::abs(a[k]) + std::abs(b[k]));
+  for (std::size_t k = 0; k < a.size(); ++k)
+    sum += a[k] == b[k] ? 0 : std::abs(a[k] - b[k]) / (std::abs(a[k]) + std::abs(b[k]));
   return sum;
 }
 
@@ -206,7 +207,9 @@ Fit Fitter::run(const std::function<void(double)>& on_progress) {
     const double gain = best.empty() ? 1 : 1 - sum_of_squares(residuals) / result.sum_of_squares;
     const bool is_tie = std::abs(gain) < 1e-4;
     if (is_tie && distance(values, best) > 0.01) has_rival = true;
-    if (is_tie ? distance(values, model.first_values()) >= distance(best, model.first_values()) : gain < 0) continue;
+    if (is_tie ? distance(values, model.first_values()) >= distance(best, model.first_values())
+               : gain < 0)
+      continue;
     has_rival = has_rival && is_tie;
     best = values;
     result.sum_of_squares = sum_of_squares(residuals);
@@ -225,7 +228,11 @@ Fit Fitter::run(const std::function<void(double)>& on_progress) {
     result.messages.push_back(
         warning_at({}, "the fit did not converge, so these are only the best values found",
                    "start nearer the answer with `--set`, give bounds, or try `--starts 20`"));
-  if (has_rival) result.messages.push_back(warning_at({}, "another start found quite different values that fit as well; those nearest the model's own are given", "give bounds that rule out the others"));
+  if (has_rival)
+    result.messages.push_back(warning_at({},
+                                         "another start found quite different values that fit as "
+                                         "well; those nearest the model's own are given",
+                                         "give bounds that rule out the others"));
   add_uncertainty(result, jacobian, std::clamp(100 * model.first()->settings().rtol, 1e-6, 1e-3));
   return result;
 }

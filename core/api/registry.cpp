@@ -13,34 +13,23 @@ namespace warren {
 
 Registry::Registry() : catalogue_(std::make_shared<Catalogue>()) { add_standard_library(*this); }
 
-void Registry::add_type(std::string_view name, const Component& component,
-                        std::string_view description, bool partial) {
-  Type type;
-  type.name = name;
-  type.description = description;
-  type.partial = partial;
-  component.write_to(type);
+void Registry::add_type(std::string_view name, std::string_view description, bool partial,
+                        void (*write)(Type&)) {
   if (catalogue_.use_count() > 1) catalogue_ = std::make_shared<Catalogue>(*catalogue_);
-  catalogue_->add(std::move(type));
+  catalogue_->add(std::string(name), std::string(description), partial, write);
 }
 
 void Registry::add(std::string_view name, const Component& component,
                    std::string_view description) {
-  add_type(name, component, description, false);
+  auto extended = std::make_shared<Catalogue>(*catalogue_);
+  extended->add(std::string(name), std::string(description), false,
+                [&](Type& type) { component.write_to(type); });
+  // It is built now, while the component lives.
+  static_cast<void>(extended->find_type(name));
+  catalogue_ = std::move(extended);
 }
 
-void Registry::add_partial(std::string_view name, const Component& component,
-                           std::string_view description) {
-  add_type(name, component, description, true);
-}
-
-std::vector<std::string> Registry::names() const {
-  std::vector<std::string> result;
-  for (const auto& type : catalogue_->types) {
-    if (!type->partial) result.push_back(type->name);
-  }
-  return result;
-}
+std::vector<std::string> Registry::names() const { return catalogue_->type_names(false); }
 
 void Registry::load_plugin(const std::string& path) {
   const std::string plugin = "the plug-in " + quoted(path);
@@ -70,6 +59,7 @@ void Registry::load_plugin(const std::string& path) {
   Registry extended = *this;
   try {
     add_all(extended);
+    static_cast<void>(extended.catalogue_->types());
   } catch (const Error& error) {
     std::vector<Diagnostic> diagnostics = error.diagnostics();
     for (Diagnostic& diagnostic : diagnostics) diagnostic.file = path;

@@ -38,14 +38,13 @@ void trace_branches(const Arguments& arguments) {
 }  // namespace
 
 Command bifurcation_command() {
-  return {"bifurcation",
-          "MODEL",
-          "Follow the equilibria over a parameter, and find where they change",
-          "warren bifurcation enrichment.yaml --vary growth.capacity=0.2:6 --plot branches.svg",
-          with_model_options({{"--vary", "NAME=LO:HI", "The parameter, and its range"},
-                              json_option(),
-                              freeze_option()}),
-          trace_branches};
+  return {
+      "bifurcation",
+      "MODEL",
+      "Follow the equilibria over a parameter, and find where they change",
+      "warren bifurcation enrichment.yaml --vary growth.capacity=0.2:6 --plot branches.svg",
+      {{"--vary", "NAME=LO:HI", "The parameter, and its range"}, json_option(), freeze_option()},
+      trace_branches};
 }
 
 }  // namespace warren::cli

@@ -46,7 +46,7 @@ Command check_command() {
           "MODEL",
           "Compile and initialize a model, and print its sizes and initial values",
           "warren check three_species.yaml --set init=steady_state",
-          with_model_options({}),
+          {},
           check};
 }
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "solve/setup.hpp"
+#include "cli/model_options.hpp"
 #include "support/diagnostics.hpp"
 #include "support/number.hpp"
 #include "support/text.hpp"
@@ -69,6 +69,12 @@ std::vector<std::string> Arguments::required(const std::string& option,
     fail({}, "this command needs " + quoted(option),
          "for example, " + quoted(option + " " + example));
   return all(option);
+}
+
+std::vector<Option> Command::options() const {
+  std::vector<Option> all = operand == "MODEL" ? model_options() : std::vector<Option>();
+  all.insert(all.begin(), own_options.begin(), own_options.end());
+  return all;
 }
 
 std::vector<Command> all_commands() {

@@ -57,8 +57,11 @@ struct Command {
   std::string operand;  ///< `MODEL`, `[NAME]`, or empty.
   std::string summary;
   std::string example;
-  std::vector<Option> options;
+  std::vector<Option> own_options;
   void (*run)(const Arguments&);
+
+  /// Its own, and then those of every command that takes a model.
+  [[nodiscard]] std::vector<Option> options() const;
 };
 
 /// In the order of the manual.

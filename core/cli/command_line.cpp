@@ -27,7 +27,7 @@ std::string overview(const std::vector<Command>& commands) {
 
 std::string help_for(const Command& command) {
   TextRows rows;
-  for (const Option& option : command.options)
+  for (const Option& option : command.options())
     rows.push_back({option.name + " " + option.value, option.full_help()});
   return command.summary + ".\n\nUsage: warren " + command.name +
          (command.operand.empty() ? "" : " " + command.operand) + " [OPTIONS]\n\nOptions\n" +
@@ -38,7 +38,7 @@ void refuse_extras(const Command& command, const std::vector<std::string>& extra
                    const std::string& advice) {
   if (extras.empty()) return;
   std::vector<std::string> names;
-  for (const Option& option : command.options) names.push_back(option.name);
+  for (const Option& option : command.options()) names.push_back(option.name);
   const std::string word =
       extras[0].substr(0, extras[0].starts_with('-') ? extras[0].find('=') : std::string::npos);
   const std::string near = word.starts_with('-') ? nearest(word, names) : "";
@@ -54,8 +54,9 @@ Arguments parse_options(const Command& command, std::vector<std::string> words) 
   app.set_help_flag();
   app.allow_extras();
   Arguments arguments;
+  const std::vector<Option> declared = command.options();
   std::vector<CLI::Option*> options;
-  for (const Option& option : command.options) {
+  for (const Option& option : declared) {
     const std::string names = option.name == "-o" ? "-o,--output" : option.name;
     options.push_back(option.value.empty()
                           ? app.add_flag(names)->disable_flag_override()
@@ -78,7 +79,7 @@ Arguments parse_options(const Command& command, std::vector<std::string> words) 
   }
   refuse_extras(command, app.remaining(), advice);
   for (std::size_t k = 0; k < options.size(); ++k) {
-    if (options[k]->count() > 0) arguments.given[command.options[k].name] = options[k]->results();
+    if (options[k]->count() > 0) arguments.given[declared[k].name] = options[k]->results();
   }
   if (arguments.operand.empty() && !command.operand.empty() && !command.operand.starts_with('['))
     fail({}, quoted("warren " + command.name) + " needs " + command.operand,

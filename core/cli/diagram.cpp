@@ -32,7 +32,7 @@ Command diagram_command() {
       "MODEL",
       "Draw the connection graph, as SVG if the output's name ends in .svg and otherwise as DOT",
       "warren diagram three_species.yaml -o web.svg",
-      with_model_options({}),
+      {},
       draw_diagram};
 }
 

@@ -38,7 +38,7 @@ Command equilibria_command() {
           "MODEL",
           "Find where a model can rest, and whether that lasts",
           "warren equilibria fish_and_boats.yaml",
-          with_model_options({json_option(), freeze_option()}),
+          {json_option(), freeze_option()},
           list_equilibria};
 }
 

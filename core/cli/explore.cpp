@@ -42,7 +42,7 @@ Command explore_command() {
           "MODEL",
           "Serve that page on this machine, with sliders, following edits to the file",
           "warren explore three_species.yaml",
-          with_model_options({{"--port", "N", "The port to listen on (any that is free)"}}),
+          {{"--port", "N", "The port to listen on (any that is free)"}},
           explore};
 }
 

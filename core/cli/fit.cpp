@@ -78,7 +78,7 @@ Command fit_command() {
       "Estimate parameters from data, with their uncertainty",
       "warren fit lynx_hare.yaml --data lynx_hare.csv --observe hares.population=hares --estimate "
       "births.alpha",
-      with_model_options({
+      {
           {"--data", "FILE", "A table of observations"},
           {"--observe", "NAME=COLUMN", "Compare a variable with a column", true, true},
           {"--estimate", "NAME[=LO:HI]",
@@ -88,7 +88,7 @@ Command fit_command() {
           {"--starts", "N", "Try this many starting points, and keep the best"},
           {"--save", "FILE.yaml", "Write a model that extends this one with the estimates"},
           json_option(),
-      }),
+      },
       estimate};
 }
 

@@ -31,7 +31,7 @@ Command flatten_command() {
           "MODEL",
           "Print a model's equations, each with its origin",
           "warren flatten classic.yaml --reduced",
-          with_model_options({{"--reduced", "", "Show what the solver gets"}}),
+          {{"--reduced", "", "Show what the solver gets"}},
           flatten};
 }
 

@@ -29,7 +29,9 @@ void* checked(void* memory, std::size_t size) {
 }  // namespace
 
 void* operator new(std::size_t size) { return checked(std::malloc(size), size); }
-void* operator new(std::size_t size, std::align_val_t alignment) { return checked(memalign(static_cast<std::size_t>(alignment), size), size); }
+void* operator new(std::size_t size, std::align_val_t alignment) {
+  return checked(memalign(static_cast<std::size_t>(alignment), size), size);
+}
 void operator delete(void* memory) noexcept { std::free(memory); }
 void operator delete(void* memory, std::size_t /*size*/) noexcept { std::free(memory); }
 void operator delete(void* memory, std::align_val_t /*alignment*/) noexcept { std::free(memory); }

@@ -1,6 +1,5 @@
 // The `warren` program: runs one command, and turns its outcome into a message and an exit code.
 
-
 #include <csignal>
 
 #include "cli/command.hpp"

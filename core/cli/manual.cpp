@@ -8,13 +8,6 @@
 namespace warren::cli {
 namespace {
 
-/// A command's options, without those that every command with a model has.
-std::vector<Option> own_options(const Command& command) {
-  const auto shared =
-      static_cast<std::ptrdiff_t>(command.operand == "MODEL" ? with_model_options({}).size() : 0);
-  return {command.options.begin(), command.options.end() - shared};
-}
-
 std::string replaced(std::string_view text, char mark, std::string_view by) {
   std::string result;
   for (const char c : text) result += c == mark ? by : std::string_view(&c, 1);
@@ -37,8 +30,8 @@ std::string man_page() {
       "them\n.SH SYNOPSIS\n.B warren\n.I COMMAND\n[MODEL] [OPTIONS]\n.SH COMMANDS\n";
   for (const Command& command : all_commands())
     text += ".SS " + roff(command.name + " " + command.operand) + roff(command.summary + ".") +
-            ".PP\n.I " + roff(command.example) + list(own_options(command));
-  return text + ".SH OPTIONS OF EVERY COMMAND THAT TAKES A MODEL\n" + list(with_model_options({})) +
+            ".PP\n.I " + roff(command.example) + list(command.own_options);
+  return text + ".SH OPTIONS OF EVERY COMMAND THAT TAKES A MODEL\n" + list(model_options()) +
          ".SH EXIT STATUS\n0 when done, 1 if the computation failed, and 2 if the input is "
          "wrong.\n.SH FILES\nThe manual is in share/doc/warren and the examples are in "
          "share/warren/examples, under the prefix of the installation.\n";
@@ -49,7 +42,7 @@ std::string completion() {
   std::string cases;
   for (const Command& command : all_commands()) {
     std::string words = "--help";
-    for (const Option& option : command.options) words += " " + option.name;
+    for (const Option& option : command.options()) words += " " + option.name;
     cases += "    " + names.emplace_back(command.name) + ") words='" + words + "' ;;\n";
   }
   return "# Completion of warren for bash.\n_warren() {\n  local word=${COMP_WORDS[COMP_CWORD]} "
@@ -73,11 +66,11 @@ std::string markdown() {
       "# Commands\n\n`warren manual markdown` writes this page from the commands' "
       "declarations.\n[Output and errors](output.md) has what they all share.\n\n## Options of "
       "every command that takes a model\n" +
-      table(with_model_options({}));
+      table(model_options());
   for (const Command& command : all_commands())
     text += "\n## " + std::string(trim(command.name + " " + command.operand)) + "\n\n" +
             command.summary + ".\n\n```sh\n" + command.example + "\n```\n" +
-            table(own_options(command));
+            table(command.own_options);
   return text;
 }
 

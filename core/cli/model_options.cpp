@@ -21,27 +21,24 @@ Option freeze_option() {
   return {"--at", "TIME", "Freeze a model that depends on time, as it is then"};
 }
 
-std::vector<Option> with_model_options(std::vector<Option> own) {
-  own.insert(
-      own.end(),
-      {
-          output_option(),
-          {"--set", "NAME=VALUE", "Override a parameter at any depth, with * as a wildcard", true},
-          {"--select", "PATTERN", "What to output, in the order given", true},
-          {"--start", "TIME", "The first time"},
-          {"--stop", "TIME", "The last time"},
-          {"--interval", "TIME", "The spacing of output rows"},
-          {"--rtol", "NUMBER", "The relative tolerance (1e-8)"},
-          {"--atol", "NUMBER", "The absolute tolerance (1e-10)"},
-          {"--solver", "ida|rk", "ida suits every model; rk is faster on one that is not stiff"},
-          {"--discrete-step", "TIME", "Run in discrete time, with this step"},
-          plugin_option(),
-          {"--plot", "FILE.svg", "Also draw the result"},
-          {"--log", "", "Draw with a logarithmic scale"},
-          {"--jobs", "N", "The most threads to use (one for each core); it changes no result"},
-          {"--raise-limits", "FACTOR", "Multiply the limits on the size of a job"},
-      });
-  return own;
+std::vector<Option> model_options() {
+  return {
+      output_option(),
+      {"--set", "NAME=VALUE", "Override a parameter at any depth, with * as a wildcard", true},
+      {"--select", "PATTERN", "What to output, in the order given", true},
+      {"--start", "TIME", "The first time"},
+      {"--stop", "TIME", "The last time"},
+      {"--interval", "TIME", "The spacing of output rows"},
+      {"--rtol", "NUMBER", "The relative tolerance (1e-8)"},
+      {"--atol", "NUMBER", "The absolute tolerance (1e-10)"},
+      {"--solver", "ida|rk", "ida suits every model; rk is faster on one that is not stiff"},
+      {"--discrete-step", "TIME", "Run in discrete time, with this step"},
+      plugin_option(),
+      {"--plot", "FILE.svg", "Also draw the result"},
+      {"--log", "", "Draw with a logarithmic scale"},
+      {"--jobs", "N", "The most threads to use (one for each core); it changes no result"},
+      {"--raise-limits", "FACTOR", "Multiply the limits on the size of a job"},
+  };
 }
 
 Registry registry_for(const Arguments& arguments) {

@@ -11,8 +11,7 @@ Option output_option();
 Option plugin_option();
 Option json_option();
 Option freeze_option();
-/// A command's own options, followed by the shared ones.
-std::vector<Option> with_model_options(std::vector<Option> own);
+std::vector<Option> model_options();
 
 Registry registry_for(const Arguments& arguments);
 Setup setup_for(const Arguments& arguments, const Registry& registry);

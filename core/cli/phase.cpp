@@ -47,9 +47,9 @@ Command phase_command() {
           "MODEL",
           "Draw the flow, nullclines, equilibria and trajectory of two states, as SVG",
           "warren phase fish_and_boats.yaml --x fish.population --y boats.population -o phase.svg",
-          with_model_options({{"--x", "NAME", "The state across (the first)"},
-                              {"--y", "NAME", "The state up (the second)"},
-                              freeze_option()}),
+          {{"--x", "NAME", "The state across (the first)"},
+           {"--y", "NAME", "The state up (the second)"},
+           freeze_option()},
           draw_phase_plane};
 }
 

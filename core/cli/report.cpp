@@ -43,7 +43,7 @@ Command report_command() {
           "MODEL",
           "Write one page of HTML: diagram, plots, equilibria, equations and parameters",
           "warren report three_species.yaml -o report.html",
-          with_model_options({}),
+          {},
           write_report};
 }
 

@@ -24,7 +24,7 @@ Command run_command() {
           "MODEL",
           "Simulate a model, and write its rows as CSV",
           "warren run three_species.yaml --set births.alpha=0.2 -o result.csv",
-          with_model_options({statistics_option()}),
+          {statistics_option()},
           run};
 }
 

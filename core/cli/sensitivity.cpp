@@ -23,8 +23,7 @@ Command sensitivity_command() {
           "MODEL",
           "Simulate, with the derivatives of the results by parameters",
           "warren sensitivity classic.yaml --wrt births.alpha --wrt rabbits.initial_population",
-          with_model_options({{"--wrt", "NAME", "A parameter to differentiate by", true, true},
-                              statistics_option()}),
+          {{"--wrt", "NAME", "A parameter to differentiate by", true, true}, statistics_option()},
           differentiate};
 }
 

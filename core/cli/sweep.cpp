@@ -209,14 +209,14 @@ Command sweep_command() {
           "MODEL",
           "Run a model over many values of its parameters, with a row of CSV for each run",
           "warren sweep four_regions.yaml --vary fox_mu=0,0.02,0.05,0.2 --after 500",
-          with_model_options({
+          {
               {"--vary", "NAME=LO:HI:COUNT",
                "Or NAME=A,B,C. Several make a grid, with the last varying fastest", true},
               {"--samples", "FILE.csv", "A column for each parameter, and a row for each run"},
               {"--after", "TIME", "Take only the rows from this time on"},
               {"--trajectories", "", "Write every row of every run, in place of the summaries"},
               {"--resume", "", "Finish the interrupted sweep of the same -o FILE"},
-          }),
+          },
           run_sweep};
 }
 

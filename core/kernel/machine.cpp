@@ -77,26 +77,30 @@ WARREN_INLINE void run_vector(const Program& program, Op op, double* out, std::s
 
 /// One number for all is read as a vector of copies that does not move on.
 template <class First, class Then>
-WARREN_INLINE void run_pair(double* out, std::size_t count, const std::array<Register, 3>& from, const First& first, const Then& then) {
+WARREN_INLINE void run_pair(double* out, std::size_t count, const std::array<Register, 3>& from,
+                            const First& first, const Then& then) {
   const auto [a, b, d] = from;
   for (std::size_t i = 0; i < count; i += simd_width) {
     const double* x = a.data + i * a.stride;
     const double* y = b.data + i * b.stride;
     const double* z = d.data + i * d.stride;
 #pragma omp simd
-    for (std::size_t lane = 0; lane < simd_width; ++lane) out[i + lane] = then(first(x[lane], y[lane]), z[lane]);
+    for (std::size_t lane = 0; lane < simd_width; ++lane)
+      out[i + lane] = then(first(x[lane], y[lane]), z[lane]);
   }
 }
 
 template <class First>
-WARREN_INLINE void run_pair(const FusedInstruction& i, double* out, std::size_t count, const std::array<Register, 3>& from, const First& first) {
+WARREN_INLINE void run_pair(const FusedInstruction& i, double* out, std::size_t count,
+                            const std::array<Register, 3>& from, const First& first) {
   if (i.then == Op::multiply) return run_pair(out, count, from, first, std::multiplies());
   if (i.then == Op::add) return run_pair(out, count, from, first, std::plus());
   if (!i.is_reversed) return run_pair(out, count, from, first, std::minus());
   run_pair(out, count, from, first, [](double result, double d) { return d - result; });
 }
 
-WARREN_INLINE void run_fused(const FusedInstruction& i, double* out, std::size_t count, std::array<Register, 3> from) {
+WARREN_INLINE void run_fused(const FusedInstruction& i, double* out, std::size_t count,
+                             std::array<Register, 3> from) {
   alignas(64) std::array<std::array<double, simd_width>, 3> copies;
   for (std::size_t k = 0; k < from.size(); ++k) {
     if (from[k].stride != 0) continue;
@@ -108,13 +112,17 @@ WARREN_INLINE void run_fused(const FusedInstruction& i, double* out, std::size_t
   run_pair(i, out, count, from, std::minus());
 }
 
-WARREN_SIMD __attribute__((flatten)) void run_batches(const Program& program, std::span<const Batch> batches, double* memory, double* scratch, Register* registers) {
+WARREN_SIMD __attribute__((flatten)) void run_batches(const Program& program,
+                                                      std::span<const Batch> batches,
+                                                      double* memory, double* scratch,
+                                                      Register* registers) {
   for (const Batch& batch : batches) {
     const Routine& routine = program.routines[batch.routine];
     for (std::size_t k = 0; k < routine.operands(); ++k) {
       const Operand operand = program.operands[batch.first_operand + k];
       if (operand.access != Operand::Access::gathered) {
-        registers[k] = {memory + operand.address, operand.access == Operand::Access::same ? 0U : 1U};
+        registers[k] = {memory + operand.address,
+                        operand.access == Operand::Access::same ? 0U : 1U};
         continue;
       }
       double* gathered = scratch + k * Batch::longest;
@@ -125,7 +133,8 @@ WARREN_SIMD __attribute__((flatten)) void run_batches(const Program& program, st
     for (const FusedInstruction& fused : routine.fused) {
       const Instruction& i = fused.first;
       const bool is_last = &fused == &routine.fused.back();
-      double* out = is_last ? memory + batch.target : scratch + std::size_t{i.target} * Batch::longest;
+      double* out =
+          is_last ? memory + batch.target : scratch + std::size_t{i.target} * Batch::longest;
       const Register a = registers[i.a];
       const Register b = registers[i.b];
       const Register c = registers[fused.then == Op::literal ? i.c : fused.d];
@@ -133,7 +142,8 @@ WARREN_SIMD __attribute__((flatten)) void run_batches(const Program& program, st
       if (fused.then != Op::literal) {
         run_fused(fused, out, stride != 0 || is_last ? batch.count : 1, {a, b, c});
       } else if (stride == 0) {
-        std::fill_n(out, is_last ? batch.count : 1, apply(program, i.op, *a.data, *b.data, *c.data));
+        std::fill_n(out, is_last ? batch.count : 1,
+                    apply(program, i.op, *a.data, *b.data, *c.data));
       } else {
         run_vector(program, i.op, out, batch.count, a, b, c);
       }
@@ -142,7 +152,8 @@ WARREN_SIMD __attribute__((flatten)) void run_batches(const Program& program, st
   }
 }
 
-WARREN_INLINE void run_transfer(Transfer::Action action, std::size_t count, double* __restrict to, const double* __restrict from) {
+WARREN_INLINE void run_transfer(Transfer::Action action, std::size_t count, double* __restrict to,
+                                const double* __restrict from) {
   const auto each = [&](const auto& value) {
     const std::size_t whole = count / simd_width * simd_width;
     each_lane(to, whole, value);
@@ -157,16 +168,20 @@ WARREN_INLINE void run_transfer(Transfer::Action action, std::size_t count, doub
 }
 
 /// Only those parts of them whose targets are from `first` up to `end`.
-WARREN_SIMD __attribute__((flatten)) void run_transfers(std::span<const Transfer> transfers, double* targets, const double* sources, Index first = 0, Index end = no_index) {
+WARREN_SIMD __attribute__((flatten)) void run_transfers(std::span<const Transfer> transfers,
+                                                        double* targets, const double* sources,
+                                                        Index first = 0, Index end = no_index) {
   for (const Transfer& t : transfers) {
     const Index from = std::max(t.target, first);
     const Index to = std::min(t.target + t.count, end);
-    if (from < to) run_transfer(t.action, to - from, targets + from, sources + t.source + (from - t.target));
+    if (from < to)
+      run_transfer(t.action, to - from, targets + from, sources + t.source + (from - t.target));
   }
 }
 
 /// Transfers to one target must keep their order, so each thread takes a range of targets.
-void share_transfers(std::span<const Transfer> transfers, double* targets, const double* sources, std::size_t threads) {
+void share_transfers(std::span<const Transfer> transfers, double* targets, const double* sources,
+                     std::size_t threads) {
   if (threads < 2 || transfers.empty()) return run_transfers(transfers, targets, sources);
   Index first = no_index;
   Index end = 0;
@@ -174,17 +189,22 @@ void share_transfers(std::span<const Transfer> transfers, double* targets, const
     first = std::min(first, t.target);
     end = std::max(end, t.target + t.count);
   }
-  share_out(std::min(threads, 1 + (end - first) / shortest_share), [&](std::size_t share, std::size_t shares) {
-    run_transfers(transfers, targets, sources, first + to_index((end - first) * share / shares), first + to_index((end - first) * (share + 1) / shares));
+  share_out(std::min(threads, 1 + (end - first) / shortest_share), [&](std::size_t share,
+                                                                       std::size_t shares) {
+    run_transfers(transfers, targets, sources, first + to_index((end - first) * share / shares),
+                  first + to_index((end - first) * (share + 1) / shares));
   });
 }
 
 /// A batch that does not fill its last vector writes over the start of the next, which must then
 /// follow it in the same thread.
-std::span<const Batch> share_of(std::span<const Batch> batches, std::size_t share, std::size_t shares) {
+std::span<const Batch> share_of(std::span<const Batch> batches, std::size_t share,
+                                std::size_t shares) {
   const auto edge = [&](std::size_t number) {
     std::size_t k = batches.size() * number / shares;
-    while (k > 0 && k < batches.size() && batches[k - 1].target + padded(batches[k - 1].count) > batches[k].target) ++k;
+    while (k > 0 && k < batches.size() &&
+           batches[k - 1].target + padded(batches[k - 1].count) > batches[k].target)
+      ++k;
     return k;
   };
   return batches.subspan(edge(share), edge(share + 1) - edge(share));
@@ -236,15 +256,21 @@ Interval apply_to_ranges(const Program& program, Op op, Interval a, Interval b, 
 Machine::Machine(const Program& program)
     : program_(&program),
       memory_(program.size),
-      threads_(program.size < 4 * shortest_shared_loop ? 1 : std::min(available_cores(), lanes_detail::pieces)),
- scratch_(threads_ * program.scratch_registers * Batch::longest), registers_(threads_ * (program.scratch_registers + simd_width)) {
+      threads_(program.size < 4 * shortest_shared_loop
+                   ? 1
+                   : std::min(available_cores(), lanes_detail::pieces)),
+      scratch_(threads_ * program.scratch_registers * Batch::longest),
+      registers_(threads_ * (program.scratch_registers + simd_width)) {
   for (const auto& [address, value] : program.constants) memory_[address] = value;
 }
 
 void Machine::share_batches(std::span<const Batch> batches) {
-  share_out(std::min(threads_, 1 + batches.size() * batches[0].count / shortest_share), [&](std::size_t share, std::size_t shares) {
-    run_batches(*program_, share_of(batches, share, shares), memory_.data(), &scratch_[share * scratch_.size() / threads_], &registers_[share * registers_.size() / threads_]);
-  });
+  share_out(std::min(threads_, 1 + batches.size() * batches[0].count / shortest_share),
+            [&](std::size_t share, std::size_t shares) {
+              run_batches(*program_, share_of(batches, share, shares), memory_.data(),
+                          &scratch_[share * scratch_.size() / threads_],
+                          &registers_[share * registers_.size() / threads_]);
+            });
 }
 
 void Machine::run_steps(const std::vector<Step>& steps) {
@@ -253,9 +279,7 @@ void Machine::run_steps(const std::vector<Step>& steps) {
   for (const Step& step : steps) {
     switch (step.kind) {
       case Step::Kind::scalars: run_scalars(program, part(program.scalars, step), memory); break;
-      case Step::Kind::batches:
-        share_batches(part(program.batches, step));
-        break;
+      case Step::Kind::batches: share_batches(part(program.batches, step)); break;
       case Step::Kind::transfers:
         share_transfers(part(program.transfers, step), memory, memory, threads_);
         break;

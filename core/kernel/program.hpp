@@ -19,8 +19,8 @@ struct Instruction {
   Index c;
 };
 
-/// `first`, and then, unless `then` is `literal`, arithmetic on its result and the register `d`. Two
-/// operations in one pass over a batch take little longer than one.
+/// `first`, and then, unless `then` is `literal`, arithmetic on its result and the register `d`.
+/// Two operations in one pass over a batch take little longer than one.
 struct FusedInstruction {
   Instruction first;
   Op then = Op::literal;
@@ -31,7 +31,7 @@ struct FusedInstruction {
 /// The code of one shape. Its registers are its slots, then `literals`, then time, then
 /// temporaries.
 struct Routine {
-  std::vector<Instruction> code;  ///< The last gives the result.
+  std::vector<Instruction> code;        ///< The last gives the result.
   std::vector<FusedInstruction> fused;  ///< The same, for batches.
   std::vector<double> literals;
   Index slots = 0;

@@ -31,12 +31,17 @@ Expr lowered(ExpressionPool& pool, Expr root) {
 }
 
 /// `is_read_once` says, for each instruction, whether its result has just one use.
-std::vector<FusedInstruction> fuse(const std::vector<Instruction>& code, const std::vector<bool>& is_read_once) {
-  const auto is_arithmetic = [](const Instruction& i) { return i.op == Op::add || i.op == Op::subtract || i.op == Op::multiply; };
+std::vector<FusedInstruction> fuse(const std::vector<Instruction>& code,
+                                   const std::vector<bool>& is_read_once) {
+  const auto is_arithmetic = [](const Instruction& i) {
+    return i.op == Op::add || i.op == Op::subtract || i.op == Op::multiply;
+  };
   std::vector<FusedInstruction> result;
   for (std::size_t k = 0; k < code.size(); ++k) {
     FusedInstruction& fused = result.emplace_back(FusedInstruction{code[k]});
-    if (k + 1 == code.size() || !is_read_once[k] || !is_arithmetic(code[k]) || !is_arithmetic(code[k + 1])) continue;
+    if (k + 1 == code.size() || !is_read_once[k] || !is_arithmetic(code[k]) ||
+        !is_arithmetic(code[k + 1]))
+      continue;
     const Instruction& next = code[k + 1];
     if (next.a != code[k].target && next.b != code[k].target) continue;
     fused.then = next.op;

@@ -25,6 +25,8 @@ class Axis {
   /// From 0 at the low end to 1 at the high end.
   [[nodiscard]] double share(double value) const;
   [[nodiscard]] double widest_label() const;
+  /// Takes the values for days since 1970, and ticks the first days of months or years if it can.
+  void tick_dates(int most_ticks);
 
  private:
   void tick_decades(int most_ticks);

@@ -111,8 +111,8 @@ class Drawer {
                words + ", shape=ellipse, style=filled, penwidth=2, color=\"" + colour +
                    "\", fillcolor=\"" + colour + "30\"");
     } else {
-      add_node(indent, id,
-               words + R"(, shape=box, style=filled, color="#777777", fillcolor="#eeeeee")");
+      if (type.ports.size() == 1) leaves_.insert(id);
+      add_node(indent, id, words + R"(, shape=box, style=filled, color="#777777", fillcolor="#eeeeee")");
     }
   }
 
@@ -158,8 +158,9 @@ class Drawer {
       for (const std::string& port : labels) ports += (ports.empty() ? "" : ", ") + port;
       if (!ends.first.label.empty() && !labels.contains(ends.first.label))
         ports = ends.first.label + (ports.empty() ? "" : " – " + ports);
-      text_ += indent + ends.first.node + " -- " + ends.second +
-               (ports.empty() ? "" : " [" + label({ports}) + "]") + ";\n";
+      // Processes on one species go to its left, which leaves the right for what joins species.
+      const bool is_left = leaves_.contains(ends.second) && ends.first.rank == 3;
+      text_ += indent + (is_left ? ends.second + " -- " + ends.first.node : ends.first.node + " -- " + ends.second) + (ports.empty() ? "" : " [" + label({ports}) + "]") + ";\n";
     }
   }
 
@@ -167,6 +168,7 @@ class Drawer {
   Palette palette_;
   std::string text_;
   std::size_t nodes_ = 0;
+  std::set<std::string> leaves_;
 };
 
 }  // namespace

@@ -60,6 +60,7 @@ struct Panel {
   bool is_logarithmic = false;
   bool x_is_time = false;
   bool is_square = false;
+  bool x_is_date = false;
   std::optional<Interval> x_range;
   std::optional<Interval> y_range;
   std::vector<Line> lines;

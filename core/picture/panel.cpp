@@ -72,9 +72,11 @@ class PanelPainter {
 
  private:
   [[nodiscard]] Axis x_axis(double most_ticks) const {
-    return {panel_.x_range.value_or(panel_.extent(false)), false, false,
+    Axis axis{panel_.x_range.value_or(panel_.extent(false)), false, false,
             static_cast<int>(std::min(
                 most_ticks, panel_.heat ? static_cast<double>(panel_.heat->columns) : HUGE_VAL))};
+    if (panel_.x_is_date) axis.tick_dates(static_cast<int>(most_ticks * 0.7));
+    return axis;
   }
 
   [[nodiscard]] Axis make_colour_scale(const HeatMap& heat) const {

@@ -33,6 +33,11 @@ std::string model_title(const CompiledModel& model) {
   return std::string(first.ends_with('.') ? first.substr(0, first.size() - 1) : first);
 }
 
+bool counts_dates(const CompiledModel& model) {
+  const Location start = model.settings().location_of("start");
+  return start && looks_like_date(trim(std::string_view(start.file->text()).substr(start.offset, start.length)));
+}
+
 std::string description_after_title(const CompiledModel& model) {
   const std::string_view whole = trim(model.request.top->description);
   return std::string(trim(whole.substr(std::min(model_title(model).size() + 1, whole.size()))));
@@ -123,6 +128,7 @@ Panel TimeSeries::empty_panel(std::string title, std::span<const std::size_t> co
   Panel panel{std::move(title), "time", has_one_unit ? units_[columns[0]] : "value"};
   if (columns.size() == 1 && panel.y_label == "value") panel.y_label = names_[columns[0]];
   panel.x_is_time = true;
+  panel.x_is_date = counts_dates(model_);
   return panel;
 }
 

@@ -16,6 +16,9 @@ namespace warren {
 std::string model_title(const CompiledModel& model);
 std::string description_after_title(const CompiledModel& model);
 
+/// Whether its start is written as a date.
+bool counts_dates(const CompiledModel& model);
+
 /// Keeps the least and the greatest value of each stretch of time.
 class ThinnedLine {
  public:

@@ -65,13 +65,16 @@ TextRows details_of(const Equilibria& result, const Equilibrium& equilibrium) {
 std::string branch_text(const std::vector<BranchPoint>& branch) {
   std::vector<std::string> stretches;
   std::size_t first = 0;
+  double largest = 0;
+  for (const BranchPoint& point : branch) largest = std::max(largest, std::abs(point.parameter));
+  const auto place = [&](std::size_t k) { return format_brief(std::abs(branch[k].parameter) < 1e-7 * largest ? 0 : branch[k].parameter); };
   const auto stability = [&](std::size_t k) {
     return branch[branch[k].stability == Stability::neutral ? k + 1 : k].stability;
   };
   for (std::size_t k = 1; k < branch.size(); ++k) {
     if (k + 1 < branch.size() && stability(k) == stability(first)) continue;
-    const std::string from = format_brief(branch[first].parameter);
-    const std::string to = format_brief(branch[k].parameter);
+    const std::string from = place(first);
+    const std::string to = place(k);
     if (from != to || k > first + 10)
       stretches.push_back(name_of(stability(first)) + (" from " + from) + " to " + to);
     first = k;

@@ -111,9 +111,9 @@ std::string component_text(const Type& type) {
 
 std::string catalogue_text(const Catalogue& catalogue) {
   std::string text;
-  for (const auto& type : catalogue.types) text += component_text(*type) + "\n";
+  for (const Type* type : catalogue.types()) text += component_text(*type) + "\n";
   TextRows rows;
-  for (const auto& connector : catalogue.connectors)
+  for (const auto& connector : catalogue.connectors())
     rows.push_back({connector->name.text(), connector_text(*connector)});
   return text + "Connectors\n" + text_table(rows);
 }
@@ -123,9 +123,9 @@ std::string catalogue_markdown(const Catalogue& catalogue) {
       "# Components\n\n`warren components --markdown` writes this page from the declarations in "
       "`components/`.\nA flow is positive into the component that has the port.\n\n| Connector | "
       "Variables |\n|---|---|\n";
-  for (const auto& connector : catalogue.connectors)
+  for (const auto& connector : catalogue.connectors())
     text += "| `" + connector->name.text() + "` | " + connector_text(*connector) + " |\n";
-  for (const auto& type : catalogue.types) {
+  for (const Type* type : catalogue.types()) {
     text += "\n## " + type->name + (type->partial ? " (partial)" : "") + "\n\n" +
             type->description + ".\n\n| Kind | Name | Details | Meaning |\n|---|---|---|---|\n";
     for (const std::vector<std::string>& row : declarations_of(*type))

@@ -62,12 +62,16 @@ class Overrides {
  private:
   /// `opening` is the item's name so far, up to a bracket or a comma.
   [[nodiscard]] std::string list_text(const Syntax& list, const std::string& opening) const {
-    if (list.kind != Syntax::Kind::list) fail({}, "the fit cannot be saved, since one of its lists is not written out in the model", "write it as a list of numbers");
+    if (list.kind != Syntax::Kind::list)
+      fail({}, "the fit cannot be saved, since one of its lists is not written out in the model",
+           "write it as a list of numbers");
     std::vector<std::string> texts;
     for (const SyntaxPtr& item : list.operands) {
       const std::string name = opening + std::to_string(texts.size() + 1);
       const auto changed = items_.find(name + "]");
-      texts.push_back(item->kind == Syntax::Kind::list ? list_text(*item, name + ",") : (changed == items_.end() ? value_text(*item) : changed->second));
+      texts.push_back(item->kind == Syntax::Kind::list
+                          ? list_text(*item, name + ",")
+                          : (changed == items_.end() ? value_text(*item) : changed->second));
     }
     return "[" + join(texts, ", ") + "]";
   }
@@ -81,8 +85,12 @@ class Overrides {
       // A file can only restate a list whole.
       items_[name] = value;
       const std::vector<Override>& all = model_.request.overrides;
-      const auto whole = std::ranges::find(all.rbegin(), all.rend(), parts.name, [](const Override& each) { return each.setting.key; });
-      return place(std::string(parts.name), list_text(whole == all.rend() ? *member.declaration->value : *whole->setting.value, std::string(parts.name) + "["));
+      const auto whole = std::ranges::find(all.rbegin(), all.rend(), parts.name,
+                                           [](const Override& each) { return each.setting.key; });
+      return place(
+          std::string(parts.name),
+          list_text(whole == all.rend() ? *member.declaration->value : *whole->setting.value,
+                    std::string(parts.name) + "["));
     }
     const char* section = is_parameter
                               ? "parameters"

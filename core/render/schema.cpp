@@ -85,7 +85,7 @@ Json keys_of(const Type& type) {
 Json component(const Catalogue& catalogue) {
   Json json = record(grammar::component());
   json["additionalProperties"] = reference("value");
-  for (const auto& type : catalogue.types) {
+  for (const Type* type : catalogue.types()) {
     if (type->partial) continue;
     json["properties"]["type"]["examples"].push_back(type->name);
     json["allOf"].push_back(keys_of(*type));

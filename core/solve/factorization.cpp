@@ -149,7 +149,8 @@ class Incomplete final : public Factorization {
     for (Index i = 0; i < pattern_.rows(); ++i) {
       for (Index k = starts[i]; k < starts[i + 1]; ++k) place_[columns[k]] = k;
       double dropped = 0;
-      for (Index k = starts[i]; k < diagonal_[i]; ++k) { const Index above = columns[k];
+      for (Index k = starts[i]; k < diagonal_[i]; ++k) {
+        const Index above = columns[k];
         const double factor = lu_[k] *= lu_[diagonal_[above]];
         for (Index j = diagonal_[above] + 1; j < starts[above + 1]; ++j) {
           if (place_[columns[j]] != no_index) {

@@ -41,29 +41,40 @@ void Field::foresee_inflows(double time, std::span<const double> x, double brief
   std::ranges::copy(x, inputs.begin());
   evaluate(time);
   const double moment = 0.01 * brief;
-  for (Index i = 0; i < dynamics.state_count; ++i) inputs[i] = std::max(x[i] + moment * results_[i], dynamics.nonnegative[i] ? x[i] / 2 : -HUGE_VAL);
+  for (Index i = 0; i < dynamics.state_count; ++i)
+    inputs[i] =
+        std::max(x[i] + moment * results_[i], dynamics.nonnegative[i] ? x[i] / 2 : -HUGE_VAL);
   const std::vector<double> before(results_.begin(), results_.end());
   evaluate(time + moment);
-  const auto is_flooded = [&](Index i) { return x[i] < brief * results_[i] && results_[i] > 100 * std::abs(before[i]); };
+  const auto is_flooded = [&](Index i) {
+    return x[i] < brief * results_[i] && results_[i] > 100 * std::abs(before[i]);
+  };
   for (Index i = 0; i < dynamics.state_count; ++i) {
     if (is_logarithm(i) && is_flooded(i)) hold_as_it_is(i, 0, 0);
   }
-  for (NearZero& each : near_zero_) each.foreseen = is_flooded(each.position) ? brief * results_[each.position] : 0;
+  for (NearZero& each : near_zero_)
+    each.foreseen = is_flooded(each.position) ? brief * results_[each.position] : 0;
 }
 
 void Field::forget_changed(std::span<const double> before, std::span<const double> after) {
-  std::erase_if(near_zero_, [&](const NearZero& each) { return before[each.position] != after[each.position]; });
+  std::erase_if(near_zero_, [&](const NearZero& each) {
+    return before[each.position] != after[each.position];
+  });
 }
 
-void Field::choose_coordinates(double time, std::span<const double> x, double brief, bool has_collapsed, double* y) {
+void Field::choose_coordinates(double time, std::span<const double> x, double brief,
+                               bool has_collapsed, double* y) {
   constexpr double shrinkage = 1e-6;
   const std::span<double> inputs = machine_.inputs();
   std::ranges::copy(x, inputs.begin());
   evaluate(time);
-  for (Index i = 0; i < dynamics.state_count; ++i) kinds_[i] = dynamics.nonnegative[i] ? std::max(x[i], least_population) : free_state;
+  for (Index i = 0; i < dynamics.state_count; ++i)
+    kinds_[i] = dynamics.nonnegative[i] ? std::max(x[i], least_population) : free_state;
   for (const NearZero& each : std::exchange(near_zero_, {})) {
     const Index i = each.position;
-    if (each.empty_at < 0 && x[i] * dynamics.rtol < dynamics.atol && !has_peaked(each, x[i], results_[i])) hold_as_it_is(i, 0, 0);
+    if (each.empty_at < 0 && x[i] * dynamics.rtol < dynamics.atol &&
+        !has_peaked(each, x[i], results_[i]))
+      hold_as_it_is(i, 0, 0);
   }
   std::vector<std::pair<Index, double>> abrupt;
   for (Index i = 0; i < dynamics.state_count; ++i) {
@@ -90,12 +101,15 @@ void Field::guard_small_values(const double* y, const double* slopes, double ela
   // What counts is what each is about to become. At first it grows as a power of time.
   const auto prospect = [&](Index i) {
     if (elapsed == 0 || !(y[i] > 0)) return std::max(y[i], 0.0) + soon * std::max(slopes[i], 0.0);
-    return elapsed > 10 * soon ? y[i] : y[i] * std::pow(1 + soon / elapsed, std::clamp(slopes[i] * elapsed / y[i], 0.0, 10.0));
+    return elapsed > 10 * soon ? y[i]
+                               : y[i] * std::pow(1 + soon / elapsed,
+                                                 std::clamp(slopes[i] * elapsed / y[i], 0.0, 10.0));
   };
   prospects_.clear();
   for (const NearZero& each : near_zero_) {
     if (each.empty_at > 0) continue;
-    const double size = tolerances_[each.position] = std::max(prospect(each.position), each.foreseen);
+    const double size = tolerances_[each.position] =
+        std::max(prospect(each.position), each.foreseen);
     if (size > 0 && size * dynamics.rtol < dynamics.atol) prospects_.push_back(size);
   }
   const bool are_many = prospects_.size() > leading;
@@ -103,7 +117,9 @@ void Field::guard_small_values(const double* y, const double* slopes, double ela
   for (const NearZero& each : near_zero_) {
     if (each.empty_at > 0) continue;
     const double size = std::max(tolerances_[each.position], are_many ? prospects_[leading] : 0);
-    tolerances_[each.position] = size > 0 ? std::clamp(dynamics.rtol * size, least_population, dynamics.atol) : dynamics.atol;
+    tolerances_[each.position] =
+        size > 0 ? std::clamp(dynamics.rtol * size, least_population, dynamics.atol)
+                 : dynamics.atol;
   }
 }
 

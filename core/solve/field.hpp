@@ -45,7 +45,8 @@ class Field {
 
   /// Chooses coordinates at x, and writes y. A population is held as it is if it would take less
   /// than `brief` to empty or to double, and its rate per head grows without bound as it falls.
-  void choose_coordinates(double time, std::span<const double> x, double brief, bool has_collapsed, double* y);
+  void choose_coordinates(double time, std::span<const double> x, double brief, bool has_collapsed,
+                          double* y);
 
   void to_unknowns(const double* y, double* x) const;
   /// Writes y' for the states and g for the rest. Returns whether all are finite.
@@ -71,28 +72,29 @@ class Field {
     const double least = kind > 0 ? least_population : (kind == clamped ? 0.0 : -HUGE_VAL);
     return value < least ? least : value;
   }
-  
+
   WARREN_INLINE static double weight(double kind, double y, double rtol, double atol) {
     const double size = std::abs(y);
     return 1 / (kind > 0 ? rtol + 1e-14 * size : rtol * size + atol);
   }
   [[nodiscard]] bool is_logarithm(std::size_t i) const { return kinds_[i] > 0; }
-  
 
   /// A nonnegative state that is held as it is.
   struct NearZero {
     Index position;
-    double empty_at;  ///< Positive if it is on its way to zero.
+    double empty_at;      ///< Positive if it is on its way to zero.
     double foreseen = 0;  ///< A size that it is about to reach.
   };
   [[nodiscard]] const std::vector<NearZero>& near_zero() const { return near_zero_; }
 
-  /// Tightens the tolerances of those that are rising from zero, so that a trickle which later grows
-  /// is right. Only the leading few of the very small ones get this, or the far edge of an invasion
-  /// would set every step. Call it as they grow.
+  /// Tightens the tolerances of those that are rising from zero, so that a trickle which later
+  /// grows is right. Only the leading few of the very small ones get this, or the far edge of an
+  /// invasion would set every step. Call it as they grow.
   void guard_small_values(const double* y, const double* slopes, double elapsed, double span);
   /// Whether one has stopped rising, at a value that can be trusted, and so could start to crash.
-  [[nodiscard]] bool has_peaked(const NearZero& which, double y, double rate) const { return which.empty_at < 0 && rate <= 0 && y > 1e3 * tolerances_[which.position]; }
+  [[nodiscard]] bool has_peaked(const NearZero& which, double y, double rate) const {
+    return which.empty_at < 0 && rate <= 0 && y > 1e3 * tolerances_[which.position];
+  }
   /// Drops what is known of a state's past, once an event has changed it.
   void forget_changed(std::span<const double> before, std::span<const double> after);
 

@@ -99,7 +99,8 @@ class RkStepper final : public Stepper {
       k_[0].swap(slopes_);
       return Outcome::failed;
     }
-    for_lanes(field_.size(), [to = slopes_.data(), from = k_[dop853::stages].data()](std::size_t i) { to[i] = from[i]; });
+    for_lanes(field_.size(), [to = slopes_.data(), from = k_[dop853::stages].data()](
+                                 std::size_t i) { to[i] = from[i]; });
     watch_stiffness(limit);
     return margin_count() > 0 && find_crossing() ? Outcome::crossed : Outcome::stepped;
   }

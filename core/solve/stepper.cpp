@@ -58,7 +58,8 @@ void Stepper::restart(double brief) {
   has_begun_ = false;
   field_.spoiled_at.reset();
   if (field_.size() == 0) return;
-  field_.choose_coordinates(time_, {x_.data(), field_.size()}, brief, std::exchange(has_collapsed_, false), y_.data());
+  field_.choose_coordinates(time_, {x_.data(), field_.size()}, brief,
+                            std::exchange(has_collapsed_, false), y_.data());
   if (!field_.rates(time_, y_.data(), slopes_.data())) stall(Stalled::Reason::no_progress);
   std::fill(slopes_.begin() + field_.dynamics.state_count, slopes_.end(), 0);
   field_.guard_small_values(y_.data(), slopes_.data(), 0, span_);
@@ -85,7 +86,8 @@ bool Stepper::step(double limit, double longest) {
         });
     const double pace =
         std::sqrt(std::min(sum, 1e300) / static_cast<double>(field_.size()) * field_.dynamics.rtol);
-    begin(std::min({0.3 / pace, (field_.near_zero().empty() ? 1e-4 : 1e-6) * span_, longest, limit - origin_}));
+    begin(std::min({0.3 / pace, (field_.near_zero().empty() ? 1e-4 : 1e-6) * span_, longest,
+                    limit - origin_}));
     ++state_.counts.restarts;
   }
   const double before = elapsed_;
@@ -94,12 +96,13 @@ bool Stepper::step(double limit, double longest) {
   if (outcome == Outcome::failed) {
     if (steps_since_start_ == 0 || ++collapses_ > 3) stall(Stalled::Reason::no_progress);
     pending_brief_ = 1e-4 * elapsed_;
- has_collapsed_ = true;
+    has_collapsed_ = true;
     return false;
   }
   ++state_.counts.steps;
   ++steps_since_start_;
-  if (field_.near_zero().size() < 100 || steps_since_start_ % 8 == 1) field_.guard_small_values(y_.data(), slopes_.data(), elapsed_, span_);
+  if (field_.near_zero().size() < 100 || steps_since_start_ % 8 == 1)
+    field_.guard_small_values(y_.data(), slopes_.data(), elapsed_, span_);
   const bool has_arrived = elapsed_ >= limit - origin_;
   time_ = has_arrived ? limit : std::min(limit, origin_ + elapsed_);
   has_crossed_ = outcome == Outcome::crossed;
@@ -113,15 +116,18 @@ void Stepper::review(double last_step) {
     collapses_ = is_stuck ? collapses_ + 1 : 0;
     if (collapses_ > 3) stall(Stalled::Reason::no_progress);
     pending_brief_ = 1e-4 * elapsed_;
- has_collapsed_ = true;
+    has_collapsed_ = true;
     return;
   }
   if (last_step > 1e-3 * elapsed_) field_.spoiled_at.reset();
   const auto could_crash = [&](const Field::NearZero& each) {
     const double value = y_[each.position];
-    return field_.has_peaked(each, value, slopes_[each.position]) && value > 0.1 * last_step * std::abs(slopes_[each.position]);
+    return field_.has_peaked(each, value, slopes_[each.position]) &&
+           value > 0.1 * last_step * std::abs(slopes_[each.position]);
   };
-  if (steps_since_start_ < steps_between_reviews_ || std::ranges::none_of(field_.near_zero(), could_crash)) return;
+  if (steps_since_start_ < steps_between_reviews_ ||
+      std::ranges::none_of(field_.near_zero(), could_crash))
+    return;
   pending_brief_ = 0.05 * last_step;
   // In an invasion some patch is always at its peak, and each new start costs some steps.
   steps_between_reviews_ = std::min<std::size_t>(2 * steps_between_reviews_, 160);

@@ -84,7 +84,7 @@ class Stepper {
  private:
   void restart(double brief);
   void change_coordinates(double brief);
-  
+
   void review(double last_step);
 
   Margins* margins_;

@@ -141,11 +141,15 @@ double Switchboard::follow(double time, std::span<const double> unknowns) {
     trace.is_resting = trace.is_resting && room == 0;
     trace.seen = trace.seen.hull({indicator, indicator});
     // It fades slowly, since a curve is straight for a moment as it turns the other way.
-    if (previous_step_ > 0) trace.curvature = std::fmax(0.7 * trace.curvature, 2 * change / (step + previous_step_));
+    if (previous_step_ > 0)
+      trace.curvature = std::fmax(0.7 * trace.curvature, 2 * change / (step + previous_step_));
     const double swing = trace.seen.high - trace.seen.low;
     if (!(trace.curvature * longest_step_ * longest_step_ > 2e-3 * swing)) continue;
-    const double while_far = std::min(0.5 * room / std::abs(slope), std::sqrt(std::min(0.3 * room, 0.1 * swing) / trace.curvature));
-    longest_step_ = std::min(longest_step_, std::fmax(std::sqrt(2e-3 * swing / trace.curvature), while_far));
+    const double while_far =
+        std::min(0.5 * room / std::abs(slope),
+                 std::sqrt(std::min(0.3 * room, 0.1 * swing) / trace.curvature));
+    longest_step_ =
+        std::min(longest_step_, std::fmax(std::sqrt(2e-3 * swing / trace.curvature), while_far));
   }
   previous_step_ = step;
   return longest_step_ = std::max(longest_step_, 1e-6 * span_);

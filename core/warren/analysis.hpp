@@ -9,7 +9,7 @@
 
 #include "warren/model.hpp"
 
-namespace warren {
+namespace WARREN_PUBLIC warren {
 
 enum class Stability { stable, unstable, neutral };
 

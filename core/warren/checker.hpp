@@ -8,7 +8,7 @@
 #include "warren/error.hpp"
 #include "warren/registry.hpp"
 
-namespace warren {
+namespace WARREN_PUBLIC warren {
 
 struct ComponentCheck {
   /// Values as in a model file. A required parameter that is left out gets one within its bounds.

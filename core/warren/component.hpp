@@ -9,11 +9,13 @@
 #include "warren/expression.hpp"
 
 namespace warren {
-
 struct Connector;
 struct Declaration;
 struct EventRule;
 struct Type;
+}  // namespace warren
+
+namespace WARREN_PUBLIC warren {
 
 /// A value that whoever uses the component may give. With no default, they must.
 class Parameter : public Expression {

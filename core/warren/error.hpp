@@ -6,7 +6,9 @@
 #include <string>
 #include <vector>
 
-namespace warren {
+#include "warren/version.hpp"
+
+namespace WARREN_PUBLIC warren {
 
 /// One message about a model. `file` is empty, and `line` zero, when it has no place in a file.
 struct Diagnostic {

@@ -5,9 +5,13 @@
 #include <string_view>
 #include <vector>
 
-namespace warren {
+#include "warren/version.hpp"
 
+namespace warren {
 struct Syntax;
+}  // namespace warren
+
+namespace WARREN_PUBLIC warren {
 
 /// A formula, which is recorded rather than computed. `a == b` is an equation or a comparison.
 class Expression {

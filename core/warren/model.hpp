@@ -12,6 +12,10 @@
 #include "warren/registry.hpp"
 
 namespace warren {
+class ModelInternals;
+}  // namespace warren
+
+namespace WARREN_PUBLIC warren {
 
 enum class Solver { ida, rk };
 

@@ -9,7 +9,7 @@
 
 #include "warren/model.hpp"
 
-namespace warren {
+namespace WARREN_PUBLIC warren {
 
 struct SweepAxis {
   std::string parameter;

@@ -1,6 +1,9 @@
 // The version of Warren. CMake reads it from here.
 #pragma once
 
+/// Marks what the library exports. Nothing else in it can be linked against.
+#define WARREN_PUBLIC [[gnu::visibility("default")]]
+
 namespace warren {
 
 inline constexpr const char* version = "1.0.0";

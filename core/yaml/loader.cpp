@@ -254,7 +254,7 @@ std::shared_ptr<const Connector> ModelFile::connector_named(const YamlNode& name
     for (const auto& definition : file->connectors_) known.push_back(definition.first);
   }
   if (auto connector = loader_.model.catalogue->find_connector(name.text)) return connector;
-  for (const auto& connector : loader_.model.catalogue->connectors)
+  for (const auto& connector : loader_.model.catalogue->connectors())
     known.push_back(connector->name.text());
   fail(name.location, "there is no connector " + quoted(name.text),
        suggest(name.text, known, "connectors"));

@@ -21,4 +21,4 @@ struct Fleet : SinkOrSource {
   }
 };
 
-WARREN_PLUGIN(registry) { registry.add("Fleet", Fleet(), "Boats that follow the profit"); }
+WARREN_PLUGIN(registry) { registry.add<Fleet>("Fleet", "Boats that follow the profit"); }

@@ -1,6 +1,6 @@
+#include <numbers>
 #include "harness.hpp"
 #include "warren/analysis.hpp"
-#include <numbers>
 
 TEST_CASE("fish and boats have three equilibria, and the inner one is a stable focus") {
   const Equilibria result = equilibria(example("fish_and_boats"));
@@ -39,13 +39,19 @@ TEST_CASE("several roots of one set are all found, and a double root once") {
   const Equilibria fold = equilibria(example("overfishing").set("catch.quota", 12.5));
   REQUIRE(fold.found.size() == 1);
   CHECK(fold.found[0].stability == Stability::neutral);
-  const std::string budworm = "variables: {x: {start: 1, nonnegative: true}}\nequations: [der(x) = 0.5 * x * (1 - x / 10) - x^2 / (1 + x^2)]";
+  const std::string budworm =
+      "variables: {x: {start: 1, nonnegative: true}}\nequations: [der(x) = 0.5 * x * (1 - x / 10) "
+      "- x^2 / (1 + x^2)]";
   CHECK(equilibria(Model::parse(budworm)).found.size() == 4);
 }
 
 TEST_CASE("plain variables may rest at zero or below it") {
-  CHECK(equilibria(Model::parse("variables: {x: 10, y: 10}\nequations: [der(x) = x * (0.1 - 0.02 * y), der(y) = y * (0.02 * x - 0.4)]")).found.size() == 2);
-  CHECK(equilibria(Model::parse("variables: {x: 1, y: 1, z: 1}\nequations: [der(x) = 10 * (y - x), der(y) = x * (28 - z) - y, der(z) = x * y - 8 / 3 * z]")).found.size() == 3);
+  CHECK(equilibria(Model::parse("variables: {x: 10, y: 10}\nequations: [der(x) = x * (0.1 - 0.02 * "
+                                "y), der(y) = y * (0.02 * x - 0.4)]"))
+            .found.size() == 2);
+  CHECK(equilibria(Model::parse("variables: {x: 1, y: 1, z: 1}\nequations: [der(x) = 10 * (y - x), "
+                                "der(y) = x * (28 - z) - y, der(z) = x * y - 8 / 3 * z]"))
+            .found.size() == 3);
 }
 
 TEST_CASE("a continuum is one entry, and the eigenvalue of a total is set aside") {
@@ -53,7 +59,9 @@ TEST_CASE("a continuum is one entry, and the eigenvalue of a total is set aside"
   REQUIRE(closed.found.size() == 1);
   CHECK(closed.found[0].is_continuum);
   CHECK(closed.conserved_totals == 1);
-  const Equilibria endemic = equilibria(Model::parse(extending("epidemic") + "components: {waning: {type: Transfer, rate: 0.05, from: R, to: S}}"));
+  const Equilibria endemic = equilibria(
+      Model::parse(extending("epidemic") +
+                   "components: {waning: {type: Transfer, rate: 0.05, from: R, to: S}}"));
   REQUIRE(endemic.found.size() == 2);
   CHECK(endemic.found[1].state[0] == near(1000.0 / 3, 1e-12));
   CHECK(endemic.found[1].eigenvalues.size() == 2);
@@ -61,7 +69,8 @@ TEST_CASE("a continuum is one entry, and the eigenvalue of a total is set aside"
 }
 
 TEST_CASE("algebraic variables are eliminated from the Jacobian") {
-  const Equilibria result = equilibria(Model::parse("variables: {x: 1, z: 1}\nequations: [der(x) = 2 - z, z^3 + z = x]"));
+  const Equilibria result =
+      equilibria(Model::parse("variables: {x: 1, z: 1}\nequations: [der(x) = 2 - z, z^3 + z = x]"));
   REQUIRE(result.found.size() == 1);
   CHECK(result.found[0].jacobian[0][0] == near(-1.0 / 13, 1e-13));
 }
@@ -84,7 +93,8 @@ TEST_CASE("the sparse method finds the leading eigenvalue of a landscape") {
 }
 
 TEST_CASE("a model that depends on time must be frozen") {
-  const Model model = example("overfishing").set("growth.capacity", "100 + time").set("catch.quota", 0);
+  const Model model =
+      example("overfishing").set("growth.capacity", "100 + time").set("catch.quota", 0);
   CHECK(error_from([&] { equilibria(model); }) == Has{"`--at TIME`"});
   CHECK(equilibria(model, {.frozen_at = 20}).found.at(1).state[0] == near(120, 1e-13));
 }

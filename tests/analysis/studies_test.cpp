@@ -3,32 +3,49 @@
 
 namespace {
 
-std::vector<SweepRun> runs_of(const Model& model, const std::vector<SweepAxis>& axes, const SweepOptions& options) {
+std::vector<SweepRun> runs_of(const Model& model, const std::vector<SweepAxis>& axes,
+                              const SweepOptions& options) {
   std::vector<SweepRun> runs;
-  sweep(model, axes, [&](const SweepRun& run) { runs.push_back(run); }, options);
+  sweep(
+      model, axes, [&](const SweepRun& run) { runs.push_back(run); }, options);
   return runs;
 }
 
 /// Against central differences at a tight tolerance.
-void check_sensitivity(Model model, const std::string& name, const std::string& parameter, double stop) {
+void check_sensitivity(Model model, const std::string& name, const std::string& parameter,
+                       double stop) {
   CAPTURE(parameter);
-  const double exact = sensitivity(model, {parameter}, {.stop = stop, .select = {name}})["d(" + name + ")/d(" + parameter + ")"].back();
+  const double exact =
+      sensitivity(model, {parameter},
+                  {.stop = stop, .select = {name}})["d(" + name + ")/d(" + parameter + ")"]
+          .back();
   const double value = model.get(parameter);
-  const auto end_at = [&](double factor) { return model.set(parameter, value * factor).simulate({.stop = stop, .rtol = 1e-12, .atol = 1e-13, .select = {name}})[name].back(); };
+  const auto end_at = [&](double factor) {
+    return model.set(parameter, value * factor)
+        .simulate({.stop = stop, .rtol = 1e-12, .atol = 1e-13, .select = {name}})[name]
+        .back();
+  };
   CHECK(exact == near((end_at(1 + 1e-4) - end_at(1 - 1e-4)) / (2e-4 * value), 2e-5));
 }
 
 FitRequest lynx_request() {
-  return {source_path("examples/lynx_hare.csv"), {{"hares.population", "hares"}, {"lynx.population", "lynx"}}, {{"births.alpha"}, {"hunting.beta"}, {"deaths.gamma"}, {"hunting.delta"}}};
+  return {source_path("examples/lynx_hare.csv"),
+          {{"hares.population", "hares"}, {"lynx.population", "lynx"}},
+          {{"births.alpha"}, {"hunting.beta"}, {"deaths.gamma"}, {"hunting.delta"}}};
 }
 
-const char* const decay = "parameters: {a: 1, b: {default: 1, min: 0}}\nvariables: {x: 8}\nequations: [der(x) = -a * b * x]";
+const char* const decay =
+    "parameters: {a: 1, b: {default: 1, min: 0}}\nvariables: {x: 8}\nequations: [der(x) = -a * b * "
+    "x]";
 
 }  // namespace
 
 TEST_CASE("a sweep runs its grid in order, with the last axis fastest") {
   for (const Solver solver : {Solver::ida, Solver::rk}) {
-    const auto runs = runs_of(example("classic"), {{"births.alpha", {0.1, 0.2, 0.3}}, {"fox_starvation.gamma", {0.2, 0.4}}}, {.simulation = {.interval = 1, .solver = solver}, .after = 50});
+    const auto runs =
+        runs_of(example("classic"),
+                {{"births.alpha", {0.1, 0.2, 0.3}}, {"fox_starvation.gamma", {0.2, 0.4}}},
+                {.simulation = {.interval = 1, .solver = solver}, .after = 50});
     REQUIRE(runs.size() == 6);
     CHECK(runs[3].values == std::vector{0.2, 0.4});
     const Summary& foxes = runs[3].summaries.at(1);
@@ -41,7 +58,8 @@ TEST_CASE("a sweep runs its grid in order, with the last axis fastest") {
 
 TEST_CASE("a run that fails is a row with its reason") {
   for (const Solver solver : {Solver::ida, Solver::rk}) {
-    const auto runs = runs_of(example("overfishing"), {{"catch.quota", {-1, 8, 15}}}, {.simulation = {.stop = 200, .solver = solver}});
+    const auto runs = runs_of(example("overfishing"), {{"catch.quota", {-1, 8, 15}}},
+                              {.simulation = {.stop = 200, .solver = solver}});
     CHECK(runs.at(0).failure == Has{"below its minimum"});
     CHECK(runs.at(1).summaries.at(0).final == near(80));
     CHECK(runs.at(2).failure == Has{"drained by `catch`"});
@@ -50,14 +68,17 @@ TEST_CASE("a run that fails is a row with its reason") {
 
 TEST_CASE("a run in a lane does not depend on its neighbours") {
   const SweepOptions options{.simulation = {.solver = Solver::rk}};
-  const SweepRun alone = runs_of(example("three_species"), {{"foxes.initial_population", {3}}}, options).at(0);
-  const auto together = runs_of(example("three_species"), {{"foxes.initial_population", {50, 0, 3}}}, options);
+  const SweepRun alone =
+      runs_of(example("three_species"), {{"foxes.initial_population", {3}}}, options).at(0);
+  const auto together =
+      runs_of(example("three_species"), {{"foxes.initial_population", {50, 0, 3}}}, options);
   CHECK(alone.summaries[2].mean == together[2].summaries[2].mean);
   CHECK(together[1].summaries[1].max == 0);
 }
 
 TEST_CASE("a sweep may vary the structure") {
-  const auto runs = runs_of(example("landscape"), {{"n", {1, 4}}}, {.simulation = {.select = {"cell[1,1].rabbits.population"}}});
+  const auto runs = runs_of(example("landscape"), {{"n", {1, 4}}},
+                            {.simulation = {.select = {"cell[1,1].rabbits.population"}}});
   CHECK(runs.at(0).summaries.at(0).final == near(41.5946802612, 1e-5));
   CHECK(runs.at(1).summaries.at(0).final == near(17.3833735353, 1e-5));
 }
@@ -66,19 +87,34 @@ TEST_CASE("sensitivities follow closed forms") {
   const Result result = sensitivity(Model::parse(decay), {"a", "x.start"}, {.stop = 2});
   CHECK(result["d(x)/d(a)"].back() == near(-16 * std::exp(-2)));
   CHECK(result["d(x)/d(x.start)"].back() == near(std::exp(-2)));
-  CHECK(sensitivity(example("classic_at_rest"), {"births.alpha"})["d(foxes.population)/d(births.alpha)"].back() == near(50));
-  CHECK(sensitivity(example("three_species").set("wolves.initial_population", 0).set("wolves_eat*.delta", 0), {"wolves.initial_population"}, {.stop = 5})["d(wolves.population)/d(wolves.initial_population)"].back() == near(std::exp(-2), 1e-5));
+  CHECK(sensitivity(example("classic_at_rest"),
+                    {"births.alpha"})["d(foxes.population)/d(births.alpha)"]
+            .back() == near(50));
+  CHECK(
+      sensitivity(
+          example("three_species").set("wolves.initial_population", 0).set("wolves_eat*.delta", 0),
+          {"wolves.initial_population"},
+          {.stop = 5})["d(wolves.population)/d(wolves.initial_population)"]
+          .back() == near(std::exp(-2), 1e-5));
 }
 
 TEST_CASE("sensitivities agree with differences through crashes, loops and steady starts") {
   check_sensitivity(example("omnivores"), "foxes.population", "births.alpha", 100);
   check_sensitivity(example("epidemic"), "R.population", "spread.beta", 40);
-  check_sensitivity(example("four_regions"), "region[2].foxes.population", "region[1].disease.zeta", 20);
+  check_sensitivity(example("four_regions"), "region[2].foxes.population", "region[1].disease.zeta",
+                    20);
   check_sensitivity(example("landscape"), "cell[1,1].foxes.population", "fox_mu", 5);
-  check_sensitivity(Model::parse("parameters: {k: 2}\nvariables: {x: 1, z: 1}\nequations: [der(x) = -z, z^3 + k * z = x]"), "z", "k", 2);
+  check_sensitivity(
+      Model::parse(
+          "parameters: {k: 2}\nvariables: {x: 1, z: 1}\nequations: [der(x) = -z, z^3 + k * z = x]"),
+      "z", "k", 2);
   check_sensitivity(example("required_cull"), "plan.species.rate", "growth.capacity", 5);
   check_sensitivity(example("nature_society"), "society.population", "use.beta", 50);
-  check_sensitivity(Model::parse(extending("epidemic") + "components: {waning: {type: Transfer, rate: 0.05, from: R, to: S}}").set("*.init", "steady_state"), "I.population", "S.initial_population", 1);
+  check_sensitivity(
+      Model::parse(extending("epidemic") +
+                   "components: {waning: {type: Transfer, rate: 0.05, from: R, to: S}}")
+          .set("*.init", "steady_state"),
+      "I.population", "S.initial_population", 1);
 }
 
 TEST_CASE("sensitivities cross events and switches") {
@@ -95,7 +131,8 @@ components:
 events:
   - {when: fish.population > level, do: [fish.population = share * fish.population, effort = 0.02 * time]}
   - {at: first, every: period, do: fish.population = fish.population + 3})");
-  for (const std::string parameter : {"level", "share", "first", "period", "opens", "growth.r"}) check_sensitivity(model, "fish.population", parameter, 7.7);
+  for (const std::string parameter : {"level", "share", "first", "period", "opens", "growth.r"})
+    check_sensitivity(model, "fish.population", parameter, 7.7);
 }
 
 TEST_CASE("the lynx and hares give the published fit") {
@@ -116,22 +153,35 @@ TEST_CASE("the lynx and hares give the published fit") {
 TEST_CASE("a lognormal fit estimates the initial values too") {
   FitRequest request = lynx_request();
   request.error = FitRequest::ErrorModel::lognormal;
-  request.estimate.insert(request.estimate.end(), {{"hares.initial_population"}, {"lynx.initial_population"}});
+  request.estimate.insert(request.estimate.end(),
+                          {{"hares.initial_population"}, {"lynx.initial_population"}});
   CHECK(fit(example("lynx_hare"), request).estimates[4].value == near(34.6024239469, 1e-4));
 }
 
 TEST_CASE("more starts escape a wrong valley") {
   FitRequest request = lynx_request();
-  const Model model = example("lynx_hare").set("births.alpha", 2).set("deaths.gamma", 3).set("hunting.beta", 0.1).set("hunting.delta", 0.1);
+  const Model model = example("lynx_hare")
+                          .set("births.alpha", 2)
+                          .set("deaths.gamma", 3)
+                          .set("hunting.beta", 0.1)
+                          .set("hunting.delta", 0.1);
   CHECK(fit(model, request).sum_of_squares > 800);
   request.starts = 20;
-  request.estimate = {{"births.alpha", 0.2, 3}, {"hunting.beta", 0.01, 0.2}, {"deaths.gamma", 0.2, 3}, {"hunting.delta", 0.01, 0.2}};
+  request.estimate = {{"births.alpha", 0.2, 3},
+                      {"hunting.beta", 0.01, 0.2},
+                      {"deaths.gamma", 0.2, 3},
+                      {"hunting.delta", 0.01, 0.2}};
   CHECK(fit(model, request).sum_of_squares == near(753.716429198));
 }
 
 TEST_CASE("a fit takes dates, gaps and repeated times in any order") {
   const Folder folder;
-  FitRequest request{folder.write("data.csv", "count;day\n1;2024-01-04\nNA;2024-01-02\n4,5;2024-01-02\n3,5;2024-01-02\n"), {{"x", "count"}}, {{"a"}}, "day"};
+  FitRequest request{
+      folder.write("data.csv",
+                   "count;day\n1;2024-01-04\nNA;2024-01-02\n4,5;2024-01-02\n3,5;2024-01-02\n"),
+      {{"x", "count"}},
+      {{"a"}},
+      "day"};
   request.simulation.start = 19723;
   const Fit result = fit(Model::parse(decay), request);
   CHECK(result.estimates[0].value == near(std::log(2), 1e-5));
@@ -153,14 +203,24 @@ TEST_CASE("a fit names what the data cannot tell apart, and what rests on a boun
 
 TEST_CASE("a trial that fails does not end a fit") {
   const Folder folder;
-  const Model pond = Model::parse("parameters: {q: 0.1}\nvariables: {x: {start: 10, nonnegative: true}}\nequations: [der(x) = -q^2]");
-  CHECK(fit(pond, {folder.write("data.csv", "t,x\n4,6\n9,1\n"), {{"x", "x"}}, {{"q"}}}).estimates[0].value == near(1, 1e-6));
+  const Model pond = Model::parse(
+      "parameters: {q: 0.1}\nvariables: {x: {start: 10, nonnegative: true}}\nequations: [der(x) = "
+      "-q^2]");
+  CHECK(fit(pond, {folder.write("data.csv", "t,x\n4,6\n9,1\n"), {{"x", "x"}}, {{"q"}}})
+            .estimates[0]
+            .value == near(1, 1e-6));
 }
 
 TEST_CASE("faulty data name their row") {
   const Folder folder;
   const auto error_for = [&](const std::string& table) {
-    return error_from([&] { fit(Model::parse(decay), {folder.write("data.csv", table), {{"x", "count"}}, {{"a"}}, "", FitRequest::ErrorModel::lognormal}); });
+    return error_from([&] {
+      fit(Model::parse(decay), {folder.write("data.csv", table),
+                                {{"x", "count"}},
+                                {{"a"}},
+                                "",
+                                FitRequest::ErrorModel::lognormal});
+    });
   };
   CHECK(error_for("t,count\n1,2\n2,0\n") == Has{"data.csv:3:"});
   CHECK(error_for("t,count\n-1,2\n") == Has{"data.csv:2:"});

@@ -1,7 +1,7 @@
+#include <thread>
 #include "harness.hpp"
 #include "warren/checker.hpp"
 #include "warren/ecology.hpp"
-#include <thread>
 
 namespace {
 
@@ -24,7 +24,9 @@ struct Tank : Component {
 struct Drain : Component {
   Pipe inlet = passive_port<Pipe>("inlet");
   Parameter size = parameter("size").defaults_to(1).min(0).max(2);
-  void define(Equations& equations) const override { equations.add(inlet.water == size * inlet.head); }
+  void define(Equations& equations) const override {
+    equations.add(inlet.water == size * inlet.head);
+  }
 };
 
 struct LeakyMove : Interaction {
@@ -39,8 +41,9 @@ struct LeakyMove : Interaction {
 TEST_CASE("components and connectors of a program's own reach YAML") {
   Registry registry;
   registry.add("Tank", Tank());
-  registry.add("Drain", Drain());
-  const Model model = Model::parse("components: {tank: {type: Tank}, drain: {type: Drain, size: 0.5, inlet: tank}}", registry);
+  registry.add<Drain>("Drain");
+  const Model model = Model::parse(
+      "components: {tank: {type: Tank}, drain: {type: Drain, size: 0.5, inlet: tank}}", registry);
   CHECK(model.simulate({.stop = 2})["tank.level"].back() == near(4 / std::exp(1)));
   CHECK(error_from([&] { return model.simulate({.stop = 5}); }) == Has{"The tank is low"});
   CHECK(error_from([&] { registry.add("Tank", Tank()); }) == Has{"Tank"});
@@ -53,7 +56,8 @@ TEST_CASE("a model is built in C++, with events and measured forcing") {
   const Part herd = top.part("herd", "Population").set("initial_population", 1);
   const Part births = top.part("births", "Reproduction").set("alpha", interpolate(rain, now()));
   top.equations().connect(herd, births);
-  top.equations().add(Event::at(0.5).every(0.5).until(1).assign(herd["population"], herd["population"] / 2));
+  top.equations().add(
+      Event::at(0.5).every(0.5).until(1).assign(herd["population"], herd["population"] / 2));
   CHECK(Model(top).simulate({.stop = 2})["herd.population"].back() == near(std::exp(2) / 4));
 }
 
@@ -62,7 +66,8 @@ TEST_CASE("the checker finds what is wrong with a component") {
   registry.add("LeakyMove", LeakyMove());
   registry.add("Unfinished", Interaction());
   CHECK(check_component(registry, "LeakyMove").empty());
-  CHECK(text_of(check_component(registry, "LeakyMove", {.conserves = true})) == Has{"does not conserve `rate`"});
+  CHECK(text_of(check_component(registry, "LeakyMove", {.conserves = true})) ==
+        Has{"does not conserve `rate`"});
   CHECK(text_of(check_component(registry, "Unfinished")) == Has{"a_growth"});
 }
 
@@ -78,18 +83,28 @@ TEST_CASE("an error carries its kind and its location") {
 }
 
 TEST_CASE("copies of a model are independent, and threads may share one") {
-  const Model base = Model::parse("parameters: {k: 1}\nvariables: {x: 1}\nequations: [der(x) = -k * x]");
+  const Model base =
+      Model::parse("parameters: {k: 1}\nvariables: {x: 1}\nequations: [der(x) = -k * x]");
   std::array<double, 8> ends{};
   {
     std::vector<std::jthread> threads;
-    for (std::size_t k = 0; k < ends.size(); ++k) threads.emplace_back([&, k] { ends[k] = Model(base).set("k", static_cast<double>(k)).simulate({.stop = 1})["x"].back(); });
+    for (std::size_t k = 0; k < ends.size(); ++k)
+      threads.emplace_back([&, k] {
+        ends[k] = Model(base).set("k", static_cast<double>(k)).simulate({.stop = 1})["x"].back();
+      });
   }
-  for (std::size_t k = 0; k < ends.size(); ++k) CHECK(ends[k] == near(std::exp(-static_cast<double>(k)), 1e-5));
+  for (std::size_t k = 0; k < ends.size(); ++k)
+    CHECK(ends[k] == near(std::exp(-static_cast<double>(k)), 1e-5));
   CHECK(base.get("k") == 1);
 }
 
 TEST_CASE("a new value compiles nothing unless it decides structure") {
-  const TunableModel model(Setup(load_model(source_path("examples/circuit.yaml"), std::nullopt, Registry().catalogue(), {}), {}), {"battery.V", "n"}, {}, "test");
+  const TunableModel model(Setup(load_model(source_path("examples/circuit.yaml"), std::nullopt,
+                                            Registry().catalogue(), {}),
+                                 {}),
+                           {"battery.V", "n"}, {}, "test");
   CHECK(model.compiled_for(std::array{2.0, 5.0}, model.first()) == model.first());
-  CHECK(model.compiled_for(std::array{2.0, 6.0}, model.first())->first_variant().sorted.state_count == 6);
+  CHECK(
+      model.compiled_for(std::array{2.0, 6.0}, model.first())->first_variant().sorted.state_count ==
+      6);
 }

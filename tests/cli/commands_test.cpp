@@ -1,19 +1,40 @@
-#include "harness.hpp"
 #include <csignal>
+#include "harness.hpp"
 
 TEST_CASE("run writes CSV, with names quoted where they need it") {
   const Folder folder;
-  const Outcome outcome = folder.warren("run $E/landscape.yaml --set n=1 --stop 0.4 --interval 0.1 --select '*[1, 1].births.alpha' --select n");
-  CHECK(outcome.out == "time,\"cell[1,1].births.alpha\",n\n0,0.1,1\n0.1,0.1,1\n0.2,0.1,1\n0.3,0.1,1\n0.4,0.1,1\n");
+  const Outcome outcome = folder.warren(
+      "run $E/landscape.yaml --set n=1 --stop 0.4 --interval 0.1 --select '*[1, 1].births.alpha' "
+      "--select n");
+  CHECK(outcome.out ==
+        "time,\"cell[1,1].births.alpha\",n\n0,0.1,1\n0.1,0.1,1\n0.2,0.1,1\n0.3,0.1,1\n0.4,0.1,1\n");
   CHECK(outcome.err == "");
 }
 
 TEST_CASE("the exit code tells wrong input from a failed computation") {
   const Folder folder;
-  for (const std::string arguments : {"", "rnu", "run", "run absent.yaml", "run $E/classic.yaml --stpo 3", "run $E/classic.yaml --stop", "run $E/classic.yaml extra", "run $E/classic.yaml --set birth.alpha=1", "run $E/classic.yaml --set alpha",
-                                      "run $E/classic.yaml --select 'z*'", "run $E/classic.yaml --solver euler", "run $E/classic.yaml --rtol 0", "run $E/classic.yaml --plot a.png", "run $E/classic.yaml -o nowhere/a.csv", "components Nothing",
-                                      "sweep $E/classic.yaml", "sweep $E/classic.yaml --vary births.alpha=1:2", "sweep $E/classic.yaml --vary nothing=1,2", "bifurcation $E/classic.yaml --vary births.alpha=2:1",
-                                      "sensitivity $E/classic.yaml --wrt rabbits.population", "phase $E/overfishing.yaml", "explore absent.yaml"}) {
+  for (const std::string arguments : {"",
+                                      "rnu",
+                                      "run",
+                                      "run absent.yaml",
+                                      "run $E/classic.yaml --stpo 3",
+                                      "run $E/classic.yaml --stop",
+                                      "run $E/classic.yaml extra",
+                                      "run $E/classic.yaml --set birth.alpha=1",
+                                      "run $E/classic.yaml --set alpha",
+                                      "run $E/classic.yaml --select 'z*'",
+                                      "run $E/classic.yaml --solver euler",
+                                      "run $E/classic.yaml --rtol 0",
+                                      "run $E/classic.yaml --plot a.png",
+                                      "run $E/classic.yaml -o nowhere/a.csv",
+                                      "components Nothing",
+                                      "sweep $E/classic.yaml",
+                                      "sweep $E/classic.yaml --vary births.alpha=1:2",
+                                      "sweep $E/classic.yaml --vary nothing=1,2",
+                                      "bifurcation $E/classic.yaml --vary births.alpha=2:1",
+                                      "sensitivity $E/classic.yaml --wrt rabbits.population",
+                                      "phase $E/overfishing.yaml",
+                                      "explore absent.yaml"}) {
     CAPTURE(arguments);
     const Outcome outcome = folder.warren(arguments);
     CHECK(outcome.code == 2);
@@ -37,14 +58,19 @@ TEST_CASE("flatten shows each equation with its origin") {
   const std::string full = folder.warren("flatten $E/classic.yaml").out;
   CHECK(full == Has{"births.growth = births.alpha * births.species.population"});
   CHECK(full == Has{"# conservation, classic.yaml:"});
-  CHECK(folder.warren("flatten $E/classic.yaml --reduced").out == Has{"der(rabbits.population) = 0.1 * rabbits.population - 0.02 * rabbits.population * foxes.population"});
+  CHECK(folder.warren("flatten $E/classic.yaml --reduced").out ==
+        Has{"der(rabbits.population) = 0.1 * rabbits.population - 0.02 * rabbits.population * "
+            "foxes.population"});
   CHECK(folder.warren("components Disease").out == Has{"decline = zeta * species.population^2"});
 }
 
 TEST_CASE("statistics list the events that fired") {
   const Folder folder;
-  folder.write("m.yaml", extending("classic") + "events:\n  - {at: 10, every: 40, do: foxes.population = 1}");
-  CHECK(folder.shell("warren run m.yaml --stats s.json -o /dev/null && tr -d ' \\n' < s.json").out == Has{R"("location":"m.yaml:3","component":"","count":3,"times":[10.0,50.0,90.0])"});
+  folder.write("m.yaml",
+               extending("classic") + "events:\n  - {at: 10, every: 40, do: foxes.population = 1}");
+  CHECK(
+      folder.shell("warren run m.yaml --stats s.json -o /dev/null && tr -d ' \\n' < s.json").out ==
+      Has{R"("location":"m.yaml:3","component":"","count":3,"times":[10.0,50.0,90.0])"});
 }
 
 TEST_CASE("a failed run leaves the old file, and keeps its rows") {
@@ -60,9 +86,11 @@ TEST_CASE("a failed run leaves the old file, and keeps its rows") {
 TEST_CASE("Ctrl-C keeps whole rows") {
   const Folder folder;
   folder.write("out.csv", "old");
-  const Outcome outcome = folder.interrupt("run $E/classic.yaml --stop 1e7 --interval 1 -o out.csv", SIGINT, [&] {
-    return std::ranges::any_of(std::filesystem::directory_iterator(folder.path), [](const auto& entry) { return entry.file_size() > 1000; });
-  });
+  const Outcome outcome =
+      folder.interrupt("run $E/classic.yaml --stop 1e7 --interval 1 -o out.csv", SIGINT, [&] {
+        return std::ranges::any_of(std::filesystem::directory_iterator(folder.path),
+                                   [](const auto& entry) { return entry.file_size() > 1000; });
+      });
   CHECK(outcome.code == 128 + SIGINT);
   CHECK(folder.read("out.csv") == "old");
   CHECK(folder.read("out.partial.csv").ends_with('\n'));
@@ -75,7 +103,8 @@ TEST_CASE("a full disk is an error, and a closed pipe is a quiet end") {
   CHECK(folder.shell("ulimit -f 4; warren run $E/classic.yaml -o out.csv").code == 1);
   CHECK(folder.read("out.csv") == "old");
   CHECK(folder.read("out.partial.csv").ends_with('\n'));
-  const Outcome piped = folder.shell("set -o pipefail; warren run $E/classic.yaml --stop 1e7 --interval 1 | head -n 1");
+  const Outcome piped = folder.shell(
+      "set -o pipefail; warren run $E/classic.yaml --stop 1e7 --interval 1 | head -n 1");
   CHECK(piped.code == 0);
   CHECK(piped.err == "");
 }
@@ -83,20 +112,25 @@ TEST_CASE("a full disk is an error, and a closed pipe is a quiet end") {
 TEST_CASE("an output may not overwrite an input") {
   const Folder folder;
   folder.shell("cp $E/{weather.yaml,weather.csv} . && ln -s weather.csv link.csv");
-  for (const std::string option : {"-o weather.yaml", "-o ./weather.csv", "-o link.csv", "--stats weather.csv"}) CHECK(folder.warren("run weather.yaml " + option).err == Has{"is an input of this run"});
+  for (const std::string option :
+       {"-o weather.yaml", "-o ./weather.csv", "-o link.csv", "--stats weather.csv"})
+    CHECK(folder.warren("run weather.yaml " + option).err == Has{"is an input of this run"});
   CHECK(folder.read("weather.csv") == read_file(source_path("examples/weather.csv")));
 }
 
 TEST_CASE("text that a spreadsheet would take for a formula stays text") {
   const Folder folder;
-  folder.write("m.yaml", extending("classic") + "assertions: [{require: time < 1, message: '=1+2'}]");
+  folder.write("m.yaml",
+               extending("classic") + "assertions: [{require: time < 1, message: '=1+2'}]");
   CHECK(folder.warren("sweep m.yaml --vary births.alpha=-1").out == Has{"\n1,-1,'=1+2"});
 }
 
 TEST_CASE("a progress bar shows on a terminal only") {
   const Folder folder;
-  const std::string run = "timeout 2 warren run $E/classic.yaml --stop 1e8 --interval 1e6 -o /dev/null";
-  CHECK(folder.shell("export E; TERM=xterm script -qec '" + run + "' /dev/null").out == Has{"....] "});
+  const std::string run =
+      "timeout 2 warren run $E/classic.yaml --stop 1e8 --interval 1e6 -o /dev/null";
+  CHECK(folder.shell("export E; TERM=xterm script -qec '" + run + "' /dev/null").out ==
+        Has{"....] "});
   CHECK(folder.shell(run).err == "");
 }
 
@@ -117,8 +151,13 @@ TEST_CASE("the table of equilibria reads as an answer") {
 TEST_CASE("a saved fit is a model that has the estimates and the overrides") {
   const Folder folder;
   folder.write("data/d.csv", "t,y\n1,3\n2,5\n3,7\n");
-  folder.write("m.yaml", "parameters: {a: [1, 1], c: 0}\nvariables: {y: 0}\ncomponents:\n  h[i in 1..2]: {type: Population}\nequations: ['der(y) = a[2] * h[1].population + c']");
-  REQUIRE(folder.warren("fit m.yaml --data data/d.csv --observe y=y --estimate y.start 'h[*].initial_population' --set c=0.5 --set 'a[2]=3' --save data/fit.yaml").err == "");
+  folder.write("m.yaml",
+               "parameters: {a: [1, 1], c: 0}\nvariables: {y: 0}\ncomponents:\n  h[i in 1..2]: "
+               "{type: Population}\nequations: ['der(y) = a[2] * h[1].population + c']");
+  REQUIRE(folder
+              .warren("fit m.yaml --data data/d.csv --observe y=y --estimate y.start "
+                      "'h[*].initial_population' --set c=0.5 --set 'a[2]=3' --save data/fit.yaml")
+              .err == "");
   const Model saved = Model::load(folder.path / "data/fit.yaml");
   CHECK(saved.get("h[2].initial_population") == near(0.5));
   CHECK(saved.simulate()["y"].back() == near(7));

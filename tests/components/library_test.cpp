@@ -5,11 +5,17 @@ namespace {
 
 using State = std::vector<double>;
 
-/// One process between populations `a` and `b` that start at 3 and 2, against its law written by hand.
+/// One process between populations `a` and `b` that start at 3 and 2, against its law written by
+/// hand.
 void check_law(const std::string& entry, const std::function<State(double a, double b)>& law) {
   CAPTURE(entry);
-  const Result result = run("components:\n  a: {type: Population, initial_population: 3}\n  b: {type: Population, initial_population: 2}\n  it: {type: " + entry + "}", {.stop = 1});
-  const State expected = integrate_by_hand([&](double, const State& x) { return law(x[0], x[1]); }, {3, 2}, 1, 1000);
+  const Result result =
+      run("components:\n  a: {type: Population, initial_population: 3}\n  b: {type: Population, "
+          "initial_population: 2}\n  it: {type: " +
+              entry + "}",
+          {.stop = 1});
+  const State expected =
+      integrate_by_hand([&](double, const State& x) { return law(x[0], x[1]); }, {3, 2}, 1, 1000);
   CHECK(result["a.population"].back() == near(expected[0]));
   CHECK(result["b.population"].back() == near(expected[1]));
 }
@@ -17,27 +23,61 @@ void check_law(const std::string& entry, const std::function<State(double a, dou
 }  // namespace
 
 TEST_CASE("processes on one species follow their laws") {
-  check_law("Reproduction, alpha: 0.3, species: a", [](double a, double) { return State{0.3 * a, 0}; });
-  check_law("Starvation, gamma: 0.3, species: a", [](double a, double) { return State{-0.3 * a, 0}; });
-  check_law("Disease, zeta: 0.3, species: a", [](double a, double) { return State{-0.3 * a * a, 0}; });
-  check_law("LogisticGrowth, r: 2, capacity: 7, species: a", [](double a, double) { return State{2 * a * (1 - a / 7), 0}; });
-  check_law("AlleeGrowth, r: 2, capacity: 7, threshold: 2, species: a", [](double a, double) { return State{2 * a * (a / 2 - 1) * (1 - a / 7), 0}; });
+  check_law("Reproduction, alpha: 0.3, species: a", [](double a, double) {
+    return State{0.3 * a, 0};
+  });
+  check_law("Starvation, gamma: 0.3, species: a", [](double a, double) {
+    return State{-0.3 * a, 0};
+  });
+  check_law("Disease, zeta: 0.3, species: a", [](double a, double) {
+    return State{-0.3 * a * a, 0};
+  });
+  check_law("LogisticGrowth, r: 2, capacity: 7, species: a", [](double a, double) {
+    return State{2 * a * (1 - a / 7), 0};
+  });
+  check_law("AlleeGrowth, r: 2, capacity: 7, threshold: 2, species: a", [](double a, double) {
+    return State{2 * a * (a / 2 - 1) * (1 - a / 7), 0};
+  });
   check_law("Immigration, rate: 2, species: a", [](double, double) { return State{2, 0}; });
-  check_law("Harvest, effort: 0.2, quota: 0.5, species: a", [](double a, double) { return State{-0.2 * a - 0.5, 0}; });
+  check_law("Harvest, effort: 0.2, quota: 0.5, species: a", [](double a, double) {
+    return State{-0.2 * a - 0.5, 0};
+  });
 }
 
 TEST_CASE("processes between species follow their laws") {
-  check_law("Predation, beta: 0.3, delta: 0.1, prey: a, predator: b", [](double a, double b) { return State{-0.3 * a * b, 0.1 * a * b}; });
-  check_law("Migration, mu: 0.3, a: a, b: b", [](double a, double b) { return State{0.3 * (b - a), 0.3 * (a - b)}; });
-  check_law("Transfer, rate: 0.3, from: a, to: b", [](double a, double) { return State{-0.3 * a, 0.3 * a}; });
-  check_law("Competition, a_loss: 0.3, b_loss: 0.1, a: a, b: b", [](double a, double b) { return State{-0.3 * a * b, -0.1 * a * b}; });
-  check_law("Mutualism, a_gain: 0.3, b_gain: 0.1, saturation: 0.5, a: a, b: b", [](double a, double b) { return State{0.3 * a * b / (1 + 0.5 * b), 0.1 * a * b / (1 + 0.5 * a)}; });
-  check_law("Infection, beta: 2, group_size: 5, susceptible: a, infectious: b, infected: b", [](double a, double b) { return State{-0.4 * a * b, 0.4 * a * b}; });
-  check_law("HollingPredation, attack: 0.4, handling: 0.5, efficiency: 0.3, exponent: 1.5, interference: 0.2, prey: a, predator: b", [](double a, double b) {
-    const double kills = 0.4 * std::pow(a, 1.5) * b / (1 + 0.2 * std::pow(a, 1.5) + 0.2 * b);
-    return State{-kills, 0.3 * kills};
+  check_law("Predation, beta: 0.3, delta: 0.1, prey: a, predator: b", [](double a, double b) {
+    return State{-0.3 * a * b, 0.1 * a * b};
   });
-  check_law("Parasitism, virulence: 0.1, fecundity: 0.6, half_saturation: 2, clumping: 0.5, host: a, parasite: b", [](double a, double b) { return State{-0.1 * b, 0.6 * b * a / (2 + a) - 0.1 * b * (1 + 3 * b / a)}; });
+  check_law("Migration, mu: 0.3, a: a, b: b", [](double a, double b) {
+    return State{0.3 * (b - a), 0.3 * (a - b)};
+  });
+  check_law("Transfer, rate: 0.3, from: a, to: b", [](double a, double) {
+    return State{-0.3 * a, 0.3 * a};
+  });
+  check_law("Competition, a_loss: 0.3, b_loss: 0.1, a: a, b: b", [](double a, double b) {
+    return State{-0.3 * a * b, -0.1 * a * b};
+  });
+  check_law("Mutualism, a_gain: 0.3, b_gain: 0.1, saturation: 0.5, a: a, b: b",
+            [](double a, double b) {
+              return State{0.3 * a * b / (1 + 0.5 * b), 0.1 * a * b / (1 + 0.5 * a)};
+            });
+  check_law("Infection, beta: 2, group_size: 5, susceptible: a, infectious: b, infected: b",
+            [](double a, double b) {
+              return State{-0.4 * a * b, 0.4 * a * b};
+            });
+  check_law(
+      "HollingPredation, attack: 0.4, handling: 0.5, efficiency: 0.3, exponent: 1.5, interference: "
+      "0.2, prey: a, predator: b",
+      [](double a, double b) {
+        const double kills = 0.4 * std::pow(a, 1.5) * b / (1 + 0.2 * std::pow(a, 1.5) + 0.2 * b);
+        return State{-kills, 0.3 * kills};
+      });
+  check_law(
+      "Parasitism, virulence: 0.1, fecundity: 0.6, half_saturation: 2, clumping: 0.5, host: a, "
+      "parasite: b",
+      [](double a, double b) {
+        return State{-0.1 * b, 0.6 * b * a / (2 + a) - 0.1 * b * (1 + 3 * b / a)};
+      });
 }
 
 TEST_CASE("a forager and its links give the disc equation for many prey") {
@@ -62,19 +102,25 @@ TEST_CASE("every component is balanced, has exact derivatives, and conserves whe
 
 TEST_CASE("no process takes from an empty population, or makes a NaN of it") {
   const Registry registry;
-  for (const auto& type : registry.catalogue()->types) {
+  for (const Type* type : registry.catalogue()->types()) {
     if (type->partial || type->name.ends_with("Population")) continue;
     std::string entry = "  it:\n    type: " + type->name + "\n";
     std::string parts;
     for (const Declaration& each : type->declarations) {
       const std::string& name = each.name.text();
-      if (each.kind == Declaration::Kind::parameter && !each.value) entry += "    " + name + ": 0.5\n";
+      if (each.kind == Declaration::Kind::parameter && !each.value)
+        entry += "    " + name + ": 0.5\n";
       if (!each.connector || !each.passive.value_or(false)) continue;
       const bool is_species = each.connector->name.text() == "Species";
-      parts += "  at_" + name + (is_species ? ": {type: Population, initial_population: 0}\n" : ": {type: Forager, species: at_predator}\n");
+      parts += "  at_" + name +
+               (is_species ? ": {type: Population, initial_population: 0}\n"
+                           : ": {type: Forager, species: at_predator}\n");
       entry += "    " + name + ": at_" + name + (is_species ? "\n" : ".foraging\n");
     }
     CAPTURE(type->name);
-    for (const std::vector<double>& column : run("components:\n" + parts + entry, {.stop = 1}).columns) CHECK(column.back() == (type->name == "Immigration" ? near(0.5) : doctest::Approx(0).epsilon(1e-300)));
+    for (const std::vector<double>& column :
+         run("components:\n" + parts + entry, {.stop = 1}).columns)
+      CHECK(column.back() ==
+            (type->name == "Immigration" ? near(0.5) : doctest::Approx(0).epsilon(1e-300)));
   }
 }

@@ -3,7 +3,8 @@
 namespace {
 
 /// The figures come from independent integrations at tight tolerances.
-void check_end(Model model, double time, const std::vector<double>& expected, double tolerance = 1e-5) {
+void check_end(Model model, double time, const std::vector<double>& expected,
+               double tolerance = 1e-5) {
   for (const Solver solver : {Solver::ida, Solver::rk}) {
     const Result result = model.simulate({.stop = time, .solver = solver});
     for (std::size_t k = 0; k < expected.size(); ++k) {
@@ -35,15 +36,19 @@ TEST_CASE("each tier and process extends the last") {
   check_end(example("three_tiers"), 100, {30.6119452952, 0.381948590825, 0.113877070351}, 1e-4);
   check_end(example("omnivores"), 100, {51.3983383562, 5.09128172394e-09, 9.98788850022e-07}, 1e-4);
   check_end(example("three_species"), 100, {12.5482142432, 0.00107364207768, 0.106544747382}, 1e-4);
-  check_end(example("three_species"), 300, {0.0735667250577, 1.15142273265e-28, 3.37915607881e-15}, 1e-2);
+  check_end(example("three_species"), 300, {0.0735667250577, 1.15142273265e-28, 3.37915607881e-15},
+            1e-2);
   check_end(example("three_species_at_rest"), 100, {80.0 / 3, 5.0 / 3, 10.0 / 3}, 1e-8);
   check_end(example("disease"), 100, {62.8911545253, 0.371348646236, 0.00241008207719}, 1e-4);
 }
 
 TEST_CASE("the region at rest stays so until foxes migrate") {
-  check_end(example("four_regions").set("fox_mu", 0), 1000, {400.0 / 17, 35.0 / 17, 30.0 / 17}, 1e-4);
-  check_end(example("four_regions").set("fox_mu", 0.02), 100, {27.5337578118, 0.499333001466, 0.334809030463}, 1e-4);
-  check_end(example("four_regions").set("fox_mu", 0.05), 100, {27.2850716289, 0.391080134523, 0.257789257705}, 1e-4);
+  check_end(example("four_regions").set("fox_mu", 0), 1000, {400.0 / 17, 35.0 / 17, 30.0 / 17},
+            1e-4);
+  check_end(example("four_regions").set("fox_mu", 0.02), 100,
+            {27.5337578118, 0.499333001466, 0.334809030463}, 1e-4);
+  check_end(example("four_regions").set("fox_mu", 0.05), 100,
+            {27.2850716289, 0.391080134523, 0.257789257705}, 1e-4);
   check_end(example("four_regions"), 100, {32.5150730827, 3.36292376529, 0.283825922618}, 1e-4);
 }
 
@@ -54,7 +59,9 @@ TEST_CASE("the landscape meets its reference values at every size") {
 }
 
 TEST_CASE("the market and the fisheries meet their reference values") {
-  check_end(example("market"), 10950, {238018.079121, 79456.3086724, 129948.56851, 312054.648969, 461776.86011, 346901.013037});
+  check_end(
+      example("market"), 10950,
+      {238018.079121, 79456.3086724, 129948.56851, 312054.648969, 461776.86011, 346901.013037});
   check_end(example("fish_and_boats"), 20, {0.66630795034, 1.33362324363});
   check_end(example("herring"), 300, {231880.068354, 22.8322525891});
   check_end(example("circuit"), 10, {0.929513852897});

@@ -1,7 +1,8 @@
 #include "harness.hpp"
 
 TEST_CASE("an error has its place, its line with a caret, and a remedy") {
-  CHECK(error_of("components:\n  rabbits: {type: Population}\n  hunting: {type: Predation, beta: 0.02, delta: 0.02, prey: rabbits}") ==
+  CHECK(error_of("components:\n  rabbits: {type: Population}\n  hunting: {type: Predation, beta: "
+                 "0.02, delta: 0.02, prey: rabbits}") ==
         "model.yaml:3:3: error: nothing sets the population at hunting.predator\n"
         "    3 |   hunting: {type: Predation, beta: 0.02, delta: 0.02, prey: rabbits}\n"
         "      |   ^~~~~~~\n"
@@ -10,39 +11,55 @@ TEST_CASE("an error has its place, its line with a caret, and a remedy") {
 
 TEST_CASE("an unknown name gets a suggestion") {
   CHECK(error_of("components: {a: {type: Populaton}}") == Has{"did you mean `Population`"});
-  CHECK(error_of("components: {a: {type: Population, inital_population: 1}}") == Has{"did you mean `initial_population`"});
-  CHECK(error_of("components: {a: {type: Population, init: stedy_state}}") == Has{"`steady_state`"});
-  CHECK(error_of(extending("classic") + "connections: [rabbits -- fox_predation.pray]") == Has{"did you mean `prey`"});
-  CHECK(error_of("variables: {herd: 1}\nequations: [der(herd) = herb]") == Has{"did you mean `herd`"});
-  CHECK(error_from([] { return example("classic").simulate({.select = {"rabit.population"}}); }) == Has{"did you mean `rabbits.population`"});
+  CHECK(error_of("components: {a: {type: Population, inital_population: 1}}") ==
+        Has{"did you mean `initial_population`"});
+  CHECK(error_of("components: {a: {type: Population, init: stedy_state}}") ==
+        Has{"`steady_state`"});
+  CHECK(error_of(extending("classic") + "connections: [rabbits -- fox_predation.pray]") ==
+        Has{"did you mean `prey`"});
+  CHECK(error_of("variables: {herd: 1}\nequations: [der(herd) = herb]") ==
+        Has{"did you mean `herd`"});
+  CHECK(error_from([] { return example("classic").simulate({.select = {"rabit.population"}}); }) ==
+        Has{"did you mean `rabbits.population`"});
 }
 
 TEST_CASE("mismatched connectors are both named") {
-  const std::string message = error_of("components: {a: {type: Population}, f: {type: Forager, species: a, foraging: a}}");
+  const std::string message =
+      error_of("components: {a: {type: Population}, f: {type: Forager, species: a, foraging: a}}");
   CHECK(message == Has{"Foraging"});
   CHECK(message == Has{"Species"});
 }
 
 TEST_CASE("too few or too many equations name the component and its variables") {
-  const std::string use = "\ncomponents: {deer: {type: Population}, pasture: {type: Grazing, species: deer}}";
+  const std::string use =
+      "\ncomponents: {deer: {type: Population}, pasture: {type: Grazing, species: deer}}";
   const std::string few = error_of("types: {Grazing: {extends: SinkOrSource}}" + use);
   CHECK(few == Has{"pasture"});
   CHECK(few == Has{"growth"});
-  const std::string many = error_of("types: {Grazing: {extends: SinkOrSource, equations: [growth = 1, decline = 2]}}" + use);
+  const std::string many = error_of(
+      "types: {Grazing: {extends: SinkOrSource, equations: [growth = 1, decline = 2]}}" + use);
   CHECK(many == Has{"pasture"});
   CHECK(many == Has{"too many"});
 }
 
 TEST_CASE("independent mistakes come out together, and one in a type comes out once") {
-  CHECK(count_of(error_of("components:\n  a: {type: Populaton}\n  b: {type: Population, init: no}\n  c: {type: Starvation, gamma: 1, species: a}\nparameters: {p: q}"), "error:") == 3);
-  CHECK(count_of(error_of("types: {T: {parameters: {k: }, variables: {x: 1}, equations: [der(x) = y]}}\ncomponents:\n  t[i in 1..10000]: {type: T, k: i}"), "error:") == 1);
+  CHECK(count_of(error_of("components:\n  a: {type: Populaton}\n  b: {type: Population, init: "
+                          "no}\n  c: {type: Starvation, gamma: 1, species: a}\nparameters: {p: q}"),
+                 "error:") == 3);
+  CHECK(count_of(error_of("types: {T: {parameters: {k: }, variables: {x: 1}, equations: [der(x) = "
+                          "y]}}\ncomponents:\n  t[i in 1..10000]: {type: T, k: i}"),
+                 "error:") == 1);
 }
 
 TEST_CASE("cycles, bounds and missing values are errors") {
   CHECK(error_of("parameters: {first: second, second: first}") == Has{"second"});
-  CHECK(error_of("types: {Nest: {components: {inner: {type: Nest}}}}\ncomponents: {n: {type: Nest}}") == Has{"Nest"});
-  CHECK(error_of("components: {a: {type: Population, initial_population: -1}}") == Has{"below its minimum"});
-  CHECK(error_of("components: {a: {type: Population}, b: {type: Starvation, species: a}}") == Has{"gamma"});
+  CHECK(error_of(
+            "types: {Nest: {components: {inner: {type: Nest}}}}\ncomponents: {n: {type: Nest}}") ==
+        Has{"Nest"});
+  CHECK(error_of("components: {a: {type: Population, initial_population: -1}}") ==
+        Has{"below its minimum"});
+  CHECK(error_of("components: {a: {type: Population}, b: {type: Starvation, species: a}}") ==
+        Has{"gamma"});
   CHECK(error_of("variables: {x: }\nequations: [der(x) = 1]") == Has{"`x` has no initial value"});
   CHECK(error_of("variables: {x: 1}\nequations: [next(x) = 1]") == Has{"discrete_step"});
 }

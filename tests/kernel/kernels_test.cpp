@@ -1,10 +1,10 @@
+#include <cstdlib>
 #include "harness.hpp"
 #include "kernel/evaluation.hpp"
 #include "solve/initialization.hpp"
 #include "solve/root_finder.hpp"
 #include "solve/stepper.hpp"
 #include "support/random.hpp"
-#include <cstdlib>
 
 namespace {
 
@@ -56,7 +56,9 @@ void* operator new(std::size_t size, std::align_val_t alignment) {
 void operator delete(void* memory) noexcept { std::free(memory); }
 void operator delete(void* memory, std::size_t /*size*/) noexcept { std::free(memory); }
 void operator delete(void* memory, std::align_val_t /*alignment*/) noexcept { std::free(memory); }
-void operator delete(void* memory, std::size_t /*size*/, std::align_val_t /*alignment*/) noexcept { std::free(memory); }
+void operator delete(void* memory, std::size_t /*size*/, std::align_val_t /*alignment*/) noexcept {
+  std::free(memory);
+}
 
 TEST_CASE("the residual does not allocate") {
   for (const std::string name : {"three_species", "landscape", "food_web"}) {
@@ -64,7 +66,12 @@ TEST_CASE("the residual does not allocate") {
     RunState state(*model, {});
     initialize(state);
     const std::size_t at_first = allocations;
-    Field field({state.variant->dynamics, state.sorted().state_count, state.variant->nonnegative, 1e-8, 1e-10, {}});
+    Field field({state.variant->dynamics,
+                 state.sorted().state_count,
+                 state.variant->nonnegative,
+                 1e-8,
+                 1e-10,
+                 {}});
     AlignedVector y(padded(field.size()));
     AlignedVector result(y.size());
     field.load(state.values);
@@ -80,10 +87,14 @@ TEST_CASE("the residual does not allocate") {
 #endif
 
 TEST_CASE("the derivative of every function agrees with differences") {
-  for (const std::string formula : {"x * y / (x - 3)", "x^y + x^3 + y^-2 + 2^x", "abs(x - y) + sqrt(x)", "exp(x * time) + log(y) + log10(x)", "sin(x) * cos(y) + tan(x)", "asin(x) + acos(y) + atan(x) + atan2(x, y)",
-                                    "sinh(x) + cosh(y) + tanh(x * y)", "min(x, y) * max(x, y^2)", "no_event(mod(3 * y, x) + (if x < y then x^2 else y))"}) {
+  for (const std::string formula :
+       {"x * y / (x - 3)", "x^y + x^3 + y^-2 + 2^x", "abs(x - y) + sqrt(x)",
+        "exp(x * time) + log(y) + log10(x)", "sin(x) * cos(y) + tan(x)",
+        "asin(x) + acos(y) + atan(x) + atan2(x, y)", "sinh(x) + cosh(y) + tanh(x * y)",
+        "min(x, y) * max(x, y^2)", "no_event(mod(3 * y, x) + (if x < y then x^2 else y))"}) {
     CAPTURE(formula);
-    compare_with_differences("variables: {x: 0.3, y: 0.7}\nequations:\n  - der(x) = " + formula + "\n  - der(y) = x");
+    compare_with_differences("variables: {x: 0.3, y: 0.7}\nequations:\n  - der(x) = " + formula +
+                             "\n  - der(y) = x");
   }
 }
 
@@ -98,7 +109,10 @@ TEST_CASE("batches give what a landscape written by hand gives") {
   const auto rates = [](double, const std::vector<double>& x) {
     std::vector<double> result(n * n);
     for (std::size_t k = 0; k < n * n; ++k) {
-      result[k] = x[k] * (1 - x[k]) + 0.3 * ((k % n > 0 ? x[k - 1] - x[k] : 0) + (k % n + 1 < n ? x[k + 1] - x[k] : 0)) + (k >= n ? 0.2 * x[k - n] : 0) - (k + n < n * n ? 0.2 * x[k] : 0);
+      result[k] =
+          x[k] * (1 - x[k]) +
+          0.3 * ((k % n > 0 ? x[k - 1] - x[k] : 0) + (k % n + 1 < n ? x[k + 1] - x[k] : 0)) +
+          (k >= n ? 0.2 * x[k - n] : 0) - (k + n < n * n ? 0.2 * x[k] : 0);
     }
     return result;
   };
@@ -110,6 +124,7 @@ components:
   p[i in 0..22, j in 0..22]: {type: Population, initial_population: 2 + sin(23 * i + j)}
   g[i in 0..22, j in 0..22]: {type: LogisticGrowth, r: 1, capacity: 1, species: "p[i, j]"}
   e[i in 0..22, j in 0..21]: {type: Migration, mu: 0.3, a: "p[i, j]", b: "p[i, j + 1]"}
-  s[i in 0..21, j in 0..22]: {type: Transfer, rate: 0.2, from: "p[i, j]", to: "p[i + 1, j]"})", {.stop = 1, .interval = 1});
+  s[i in 0..21, j in 0..22]: {type: Transfer, rate: 0.2, from: "p[i, j]", to: "p[i + 1, j]"})",
+                            {.stop = 1, .interval = 1});
   for (std::size_t k = 0; k < n * n; ++k) REQUIRE(result.columns[k].back() == near(expected[k]));
 }

@@ -1,7 +1,7 @@
 #include "harness.hpp"
 #include "picture/axis.hpp"
-#include "picture/time_series.hpp"
 #include "picture/svg.hpp"
+#include "picture/time_series.hpp"
 
 TEST_CASE("ticks are round") {
   const auto labels = [](const Axis& axis) {
@@ -18,7 +18,8 @@ TEST_CASE("ticks are round") {
 
 TEST_CASE("thinning loses no peak") {
   ThinnedLine thinned;
-  for (std::size_t row = 0; row < 100'000; ++row) thinned.add(row / 100, static_cast<double>(row), row == 4321 ? 7 : (row == 98'765 ? -7 : 0));
+  for (std::size_t row = 0; row < 100'000; ++row)
+    thinned.add(row / 100, static_cast<double>(row), row == 4321 ? 7 : (row == 98'765 ? -7 : 0));
   const Line line = thinned.finish();
   CHECK(line.y.size() <= 3001);
   CHECK(std::ranges::max(line.y) == 7);
@@ -28,24 +29,37 @@ TEST_CASE("thinning loses no peak") {
 
 TEST_CASE("a species has one colour in every picture") {
   const Folder folder;
-  const std::string foxes = R"(data-label="foxes" fill="none" stroke-linejoin="round" stroke-linecap="round" stroke="#d55e00")";
-  CHECK(folder.shell("warren run $E/three_species.yaml --select foxes.population --plot p.svg >/dev/null; cat p.svg").out == Has{foxes});
-  CHECK(count_of(folder.shell("warren run $E/four_regions.yaml --stop 9 --plot p.svg >/dev/null; cat p.svg").out, foxes) == 4);
-  CHECK(folder.warren("diagram $E/three_species.yaml").out == Has{R"(foxes\nPopulation", shape=ellipse, style=filled, penwidth=2, color="#d55e00")"});
+  const std::string foxes =
+      R"(data-label="foxes" fill="none" stroke-linejoin="round" stroke-linecap="round" stroke="#d55e00")";
+  CHECK(folder
+            .shell("warren run $E/three_species.yaml --select foxes.population --plot p.svg "
+                   ">/dev/null; cat p.svg")
+            .out == Has{foxes});
+  CHECK(
+      count_of(
+          folder
+              .shell("warren run $E/four_regions.yaml --stop 9 --plot p.svg >/dev/null; cat p.svg")
+              .out,
+          foxes) == 4);
+  CHECK(folder.warren("diagram $E/three_species.yaml").out ==
+        Has{R"(foxes\nPopulation", shape=ellipse, style=filled, penwidth=2, color="#d55e00")"});
 }
 
 TEST_CASE("the diagram folds arrays, boxes regions and labels ports, without Graphviz") {
   const Folder folder;
-  const std::string dot = folder.shell("W=$(command -v warren); PATH=/nowhere $W diagram $E/landscape.yaml").out;
+  const std::string dot =
+      folder.shell("W=$(command -v warren); PATH=/nowhere $W diagram $E/landscape.yaml").out;
   CHECK(dot == Has{"cell × 400"});
   CHECK(count_of(dot, "subgraph cluster") == 1);
   CHECK(dot == Has{R"([label="predator"])"});
-  CHECK(folder.shell("W=$(command -v warren); PATH=/nowhere $W diagram $E/classic.yaml -o d.svg").err == Has{"install the package `graphviz`"});
+  CHECK(folder.shell("W=$(command -v warren); PATH=/nowhere $W diagram $E/classic.yaml -o d.svg")
+            .err == Has{"install the package `graphviz`"});
 }
 
 TEST_CASE("a phase plane says when other states are held") {
   const Folder folder;
-  CHECK(folder.warren("phase $E/three_species.yaml --x foxes --y wolves.population").out == Has{"rabbits = 25"});
+  CHECK(folder.warren("phase $E/three_species.yaml --x foxes --y wolves.population").out ==
+        Has{"rabbits = 25"});
   const std::string plane = folder.warren("phase $E/fish_and_boats.yaml").out;
   CHECK(plane != Has{"held"});
   CHECK(plane == Has{">stable equilibrium"});

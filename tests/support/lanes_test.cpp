@@ -1,8 +1,8 @@
-#include "harness.hpp"
-#include <numeric>
 #include "support/lanes.hpp"
-#include "support/random.hpp"
+#include <numeric>
+#include "harness.hpp"
 #include "support/number.hpp"
+#include "support/random.hpp"
 
 TEST_CASE("the vector exponential agrees with the library's") {
   Scatter scatter;

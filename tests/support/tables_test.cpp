@@ -1,5 +1,5 @@
-#include "harness.hpp"
 #include <clocale>
+#include "harness.hpp"
 
 namespace {
 
@@ -21,7 +21,9 @@ std::string census_error(const std::string& table) {
 
 std::string utf16(const std::u16string& text, bool is_big_endian) {
   std::string bytes;
-  for (const char16_t unit : u"\uFEFF" + text) bytes += {static_cast<char>(is_big_endian ? unit >> 8 : unit & 255), static_cast<char>(is_big_endian ? unit & 255 : unit >> 8)};
+  for (const char16_t unit : u"\uFEFF" + text)
+    bytes += {static_cast<char>(is_big_endian ? unit >> 8 : unit & 255),
+              static_cast<char>(is_big_endian ? unit & 255 : unit >> 8)};
   return bytes;
 }
 
@@ -47,8 +49,11 @@ TEST_CASE("a table gives the same numbers however it was saved") {
 }
 
 TEST_CASE("a model gives the same numbers however it was saved") {
-  const std::u16string model = u"description: Élan\r\nvariables: {x: \u22121.5}\r\nequations:\r\n  -\u00A0der(x) = \u2212x\r\nsimulation: {stop: 1}\r\n";
-  for (const bool is_big_endian : {false, true}) CHECK(run(utf16(model, is_big_endian))["x"].back() == near(-1.5 / std::exp(1)));
+  const std::u16string model =
+      u"description: Élan\r\nvariables: {x: \u22121.5}\r\nequations:\r\n  -\u00A0der(x) = "
+      u"\u2212x\r\nsimulation: {stop: 1}\r\n";
+  for (const bool is_big_endian : {false, true})
+    CHECK(run(utf16(model, is_big_endian))["x"].back() == near(-1.5 / std::exp(1)));
   CHECK(value_at("description: \xC9lan\rvariables: {x: 2}\requations: [der(x) = 0]", "x", 1) == 2);
 }
 
@@ -65,7 +70,9 @@ TEST_CASE("a fault in a table names its file, its row and the nearest match") {
   CHECK(census_error("name,head_cuont\nelk,3\n") == Has{"head_cuont"});
   CHECK(census_error("name,head_count\nelk,many\n") == Has{"herds.csv:2:"});
   CHECK(census_error("name,head_count\n\"elk,3\n") == Has{"quote"});
-  CHECK(error_of("tables: {t: {key: k, rows: [{k: elk, n: 1}]}}\nparameters: {p: 't[\"elks\"].n'}") == Has{"did you mean `elk`"});
+  CHECK(
+      error_of("tables: {t: {key: k, rows: [{k: elk, n: 1}]}}\nparameters: {p: 't[\"elks\"].n'}") ==
+      Has{"did you mean `elk`"});
 }
 
 TEST_CASE("an ISO date is days since 1970") {

@@ -1,7 +1,9 @@
 #include "harness.hpp"
 
 TEST_CASE("anchors and merge keys work") {
-  CHECK(value_at("components:\n  a: &herd {type: Population, initial_population: 3}\n  b: {<<: *herd, init: free}", "b.population", 0) == 3);
+  CHECK(value_at("components:\n  a: &herd {type: Population, initial_population: 3}\n  b: {<<: "
+                 "*herd, init: free}",
+                 "b.population", 0) == 3);
 }
 
 TEST_CASE("the traps of YAML are named, with their lines") {
@@ -37,7 +39,11 @@ TEST_CASE("a path is relative to the file that holds it") {
   const Folder folder;
   folder.write("parts/types.yaml", "types:\n  Herd: {extends: herd.yml}");
   folder.write("parts/herd.yml", "components: {deer: {type: Population, initial_population: 4}}");
-  CHECK(Model::load(folder.write("top.yaml", "import: parts/types.yaml\ncomponents: {park: {type: Herd}}")).simulate({.stop = 1})["park.deer.population"][0] == 4);
-  CHECK(error_from([&] { return Model::load(folder.write("self.yaml", "extends: self.yaml")).get("a"); }) == Has{"self.yaml:1:"});
+  CHECK(Model::load(
+            folder.write("top.yaml", "import: parts/types.yaml\ncomponents: {park: {type: Herd}}"))
+            .simulate({.stop = 1})["park.deer.population"][0] == 4);
+  CHECK(error_from([&] {
+          return Model::load(folder.write("self.yaml", "extends: self.yaml")).get("a");
+        }) == Has{"self.yaml:1:"});
   CHECK(error_from([&] { Model::load(folder.path / "absent.yaml"); }) == Has{"absent.yaml"});
 }

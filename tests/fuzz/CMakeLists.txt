@@ -1,0 +1,11 @@
+# Without WARREN_FUZZ they are only compiled, so that they keep up with the code.
+foreach(name expression table model)
+  if(WARREN_FUZZ)
+    add_executable(fuzz_${name} ${name}.cpp)
+    target_link_libraries(fuzz_${name} PRIVATE warren_objects ${WARREN_LINKED})
+    target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
+  else()
+    add_library(fuzz_${name} OBJECT ${name}.cpp)
+    target_link_libraries(fuzz_${name} PRIVATE warren_plugin)
+  endif()
+endforeach()

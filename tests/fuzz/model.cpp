@@ -1,0 +1,31 @@
+// Any bytes are refused, or compile to a model that runs or fails with a message.
+
+#include <cstdint>
+
+#include "solve/initialization.hpp"
+#include "solve/setup.hpp"
+#include "solve/simulation.hpp"
+#include "warren/registry.hpp"
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  using namespace warren;
+  static const Registry registry;
+  const Limits limits{1e-4};
+  const std::string text(reinterpret_cast<const char*>(data), size);
+  // Models that name other files are left out, so that an input stands alone.
+  if (text.find("file") != std::string::npos || text.find(".y") != std::string::npos || text.find(".c") != std::string::npos) return -1;
+  try {
+    const auto model = Setup(load_model("input", text, registry.catalogue(), limits), limits).compile();
+    RunState state(*model, {});
+    state.on_progress = [calls = 0](double /*time*/) mutable {
+      if (++calls > 300) throw Cancelled{};
+    };
+    initialize(state);
+    simulate(state, model->selection(), OutputGrid(*model), [](double /*time*/, std::span<const double> /*row*/) {});
+  } catch (const Error&) {
+    return 0;
+  } catch (const Cancelled&) {
+    return 0;
+  }
+  return 0;
+}

@@ -1,0 +1,20 @@
+# A project of a user's, which takes Warren as installed or, given WARREN_GIT, through FetchContent.
+cmake_minimum_required(VERSION 3.25)
+project(consumer LANGUAGES CXX)
+
+if(WARREN_GIT)
+  include(FetchContent)
+  FetchContent_Declare(warren GIT_REPOSITORY ${WARREN_GIT} GIT_TAG ${WARREN_COMMIT})
+  FetchContent_MakeAvailable(warren)
+else()
+  find_package(warren 1 REQUIRED)
+endif()
+
+add_executable(whole_api ../promises/whole_api.cpp)
+target_link_libraries(whole_api PRIVATE warren::warren)
+foreach(name other_version throwing)
+  add_library(${name} MODULE ${name}.cpp)
+  target_link_libraries(${name} PRIVATE warren::plugin)
+endforeach()
+add_library(fleet MODULE EXCLUDE_FROM_ALL ../../examples/fleet/fleet.cpp)
+target_link_libraries(fleet PRIVATE warren::plugin)
