@@ -23,7 +23,7 @@ struct Population : Component {
   void define(Equations& equations) const override {
     equations.add(der(population) == species.rate);
     equations.add(species.population == population);
-    equations.only_if(init == choice("fixed")).add_initial(population == initial_population);
+    equations.only_if(init == choice("fixed")).add_initial(population == population.start_value());
     equations.only_if(init == choice("steady_state")).add_initial(der(population) == 0);
     equations.add(Event::when(extinction_threshold > 0 && population < extinction_threshold)
                       .assign(population, 0)

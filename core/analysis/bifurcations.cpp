@@ -23,9 +23,24 @@ struct Sample {
 
   /// Of the present populations' eigenvalues and of the absent ones', how many have this trend.
   [[nodiscard]] std::array<std::ptrdiff_t, 2> count(int trend) const {
-    const auto has_it = [&](std::complex<double> value) { return spectrum.trend(value) == trend; };
-    return {std::ranges::count_if(spectrum.of_present, has_it),
-            std::ranges::count_if(spectrum.of_absent, has_it)};
+    std::array<std::ptrdiff_t, 2> counts{};
+    for (const EigenMode& mode : spectrum.modes)
+      counts[mode.is_invasion ? 1 : 0] += mode.trend() == trend ? 1 : 0;
+    return counts;
+  }
+
+  /// How near any mode is to crossing, but for those that are neutral already.
+  [[nodiscard]] double clearance() const {
+    double least = 1e300;
+    for (const EigenMode& mode : spectrum.modes)
+      least = mode.trend() == 0 ? least : std::min(least, std::abs(mode.growth));
+    return least;
+  }
+
+  [[nodiscard]] double pace() const {
+    double fastest = 0;
+    for (const EigenMode& mode : spectrum.modes) fastest = std::max(fastest, mode.pace);
+    return fastest;
   }
 };
 
@@ -33,9 +48,10 @@ struct Sample {
 /// does not, is no Hopf point; nor is a centre that stays a centre.
 class Tracer {
  public:
-  Tracer(RestSystem& system, Index parameter, Interval range, const std::string& name)
+  Tracer(RestSystem& system, Index parameter, Interval range, const std::string& name,
+         double own_value)
       : system_(system), parameter_(parameter), range_(range), name_(name) {
-    gather_seeds();
+    gather_seeds(own_value);
     curve_ = std::make_unique<Continuation>(system, parameter, range, scales_);
     result_.names = system.named.names();
   }
@@ -62,9 +78,13 @@ class Tracer {
 
  private:
   /// The inner values are irregular, so as not to fall on a bifurcation at a round number.
-  void gather_seeds() {
+  void gather_seeds(double own_value) {
     std::vector<Total> totals;
-    for (const double share : {0.4871, 0.0, 1.0, 0.1283, 0.8719, 0.2557, 0.7411, 0.0137, 0.6173}) {
+    std::vector<double> shares{0.4871, 0.0, 1.0, 0.1283, 0.8719, 0.2557, 0.7411, 0.0137, 0.6173};
+    for (int k = 0; k < 20 && system_.finder.size() <= 3; ++k) shares.push_back((k + 0.6437) / 20);
+    if (own_value > range_.low && own_value < range_.high)
+      shares.push_back((own_value - range_.low) / (range_.high - range_.low) * (1 - 1.7e-6));
+    for (const double share : shares) {
       const double value = system_.state.values[parameter_] =
           share == 1 ? range_.high : range_.low + share * (range_.high - range_.low);
       if (share == 0 || share == 1) Watchman(system_.state).check_constants();
@@ -166,16 +186,41 @@ class Tracer {
     if (points.size() > 1) record(branches_.emplace_back(std::move(points)));
   }
 
+  Sample halfway(const Sample& a, const Sample& b, const Point& chord) {
+    const Point middle = displaced(a.point, 0.5, displaced(b.point, -1, a.point));
+    const double gap = curve_->distance(a.point, b.point);
+    // Beside a crossing of branches the corrector cannot tell them apart, but the chord is close.
+    const std::optional<Point> corrected = gap < 1e-6 ? middle : curve_->correct(middle, chord);
+    return sample(corrected && curve_->distance(middle, *corrected) < 0.2 * gap ? *corrected
+                                                                                : middle);
+  }
+
+  /// Adds samples up to `next`, the more where a mode curves so near to neutral that it could cross
+  /// and come back.
+  void refine(std::vector<Sample>& samples, Sample next, int depth) {
+    if (!samples.empty() && depth < 10 && samples.back().count(1) == next.count(1)) {
+      Sample between =
+          halfway(samples.back(), next, displaced(next.point, -1, samples.back().point));
+      const std::array near{samples.back().clearance(), between.clearance(), next.clearance()};
+      if (between.count(1) != next.count(1) ||
+          near[0] + near[2] - 2 * near[1] > 0.5 * std::ranges::min(near)) {
+        refine(samples, std::move(between), depth + 1);
+        return refine(samples, std::move(next), depth + 1);
+      }
+    }
+    samples.push_back(std::move(next));
+  }
+
   void record(const std::vector<Point>& points) {
+    std::vector<Sample> samples;
+    for (const Point& point : points) refine(samples, sample(point), 0);
     std::vector<BranchPoint> branch;
-    std::optional<Sample> previous;
-    for (const Point& point : points) {
-      Sample next = sample(point);
+    for (std::size_t k = 0; k < samples.size(); ++k) {
+      const Sample& next = samples[k];
       // A mode that only comes to be neutral has crossed nothing.
-      if (previous && previous->count(-1) != next.count(-1))
-        locate(*previous, next, displaced(point, -1, previous->point), branch);
-      branch.push_back({point.back(), named(point), next.spectrum.stability()});
-      previous = std::move(next);
+      if (k > 0 && samples[k - 1].count(-1) != next.count(-1))
+        locate(samples[k - 1], next, displaced(next.point, -1, samples[k - 1].point), branch);
+      branch.push_back({next.point.back(), named(next.point), next.spectrum.stability()});
     }
     result_.branches.push_back(std::move(branch));
   }
@@ -183,13 +228,11 @@ class Tracer {
   void locate(const Sample& a, const Sample& b, const Point& chord,
               std::vector<BranchPoint>& branch) {
     if (a.count(1) == b.count(1)) return;
-    const Point middle = displaced(a.point, 0.5, displaced(b.point, -1, a.point));
     const double gap = curve_->distance(a.point, b.point);
-    if (gap < 1e-12) return classify(a, b, chord, branch);
-    // Beside a crossing of branches the corrector cannot tell them apart, but the chord is close.
-    const std::optional<Point> corrected = gap < 1e-6 ? middle : curve_->correct(middle, chord);
-    const Sample between =
-        sample(corrected && curve_->distance(middle, *corrected) < 0.2 * gap ? *corrected : middle);
+    const bool has_its_digits = std::abs(a.point.back() - b.point.back()) <=
+                                1e-10 * std::abs(a.point.back()) + 1e-22 * scales_.back();
+    if (gap < 1e-12 && has_its_digits) return classify(a, b, chord, branch);
+    const Sample between = halfway(a, b, chord);
     locate(a, between, chord, branch);
     locate(between, b, chord, branch);
   }
@@ -199,19 +242,20 @@ class Tracer {
     const bool is_invasion = a.count(1)[1] != b.count(1)[1];
     const std::size_t part = is_invasion ? 1 : 0;
     const Sample& after = a.count(1)[part] > b.count(1)[part] ? a : b;
-    const Spectrum& spectrum = after.spectrum;
-    const std::complex<double> critical =
-        std::ranges::min(is_invasion ? spectrum.of_absent : spectrum.of_present, {},
-                         [&](std::complex<double> value) {
-                           return spectrum.trend(value) > 0 ? spectrum.growth(value) : HUGE_VAL;
-                         });
-    const double rate = std::max(spectrum.fastest_rate,
-                                 sample(displaced(after.point, 0.1, chord)).spectrum.fastest_rate);
-    if (spectrum.growth(critical) > 1e-4 * rate) return;
-    const bool is_complex = std::abs(critical.imag()) > 1e-5 * rate;
+    const EigenMode critical =
+        std::ranges::min(after.spectrum.modes, {}, [&](const EigenMode& mode) {
+          return mode.is_invasion == is_invasion && mode.trend() > 0 ? mode.growth : HUGE_VAL;
+        });
+    // Where the rates jump, or a step has slipped to another branch, no mode passes through
+    // neutral.
+    if (critical.growth >
+            1e-4 * std::max(after.pace(), sample(displaced(after.point, 0.1, chord)).pace()) ||
+        !is_on_a_branch(after.point, chord))
+      return;
+    const bool is_complex = std::abs(critical.value.imag()) > 1e-5 * critical.pace;
     Kind kind = is_invasion || !turns_back(after.point, chord) ? Kind::transcritical : Kind::fold;
-    if (is_complex) kind = spectrum.is_discrete ? Kind::neimark_sacker : Kind::hopf;
-    if (!is_complex && spectrum.is_discrete && critical.real() < -1) kind = Kind::flip;
+    if (is_complex) kind = system_.is_discrete() ? Kind::neimark_sacker : Kind::hopf;
+    if (!is_complex && system_.is_discrete() && critical.value.real() < -1) kind = Kind::flip;
     const bool has_branch =
         kind == Kind::transcritical && seed_the_crossing(after, chord, is_invasion);
     if (is_invasion && !has_branch) return;
@@ -226,6 +270,11 @@ class Tracer {
     } else if (kind == Kind::transcritical) {
       result_.found[static_cast<std::size_t>(earlier - places_.begin())].kind = kind;
     }
+  }
+
+  bool is_on_a_branch(const Point& point, const Point& chord) {
+    const std::optional<Point> corrected = curve_->correct(point, chord);
+    return !corrected || curve_->distance(point, *corrected) < 1e-6;
   }
 
   static bool is_real(Kind kind) { return kind == Kind::fold || kind == Kind::transcritical; }
@@ -259,8 +308,8 @@ class Tracer {
       for (std::size_t i = 0; i < states; ++i)
         scaled(i, j) = at.spectrum.jacobian(i, j) * scales_[j] / scales_[i];
       for (std::size_t t = 0; t < totals.size(); ++t)
-        scaled(states + t, j) = totals[t].weights[j] * at.spectrum.fastest_rate * scales_[j] /
-                                std::ranges::max(scales_);
+        scaled(states + t, j) =
+            totals[t].weights[j] * at.pace() * scales_[j] / std::ranges::max(scales_);
     }
     std::vector<std::vector<double>> modes =
         states == 1 ? std::vector<std::vector<double>>{{1}} : null_space(scaled, 1e-8);
@@ -306,6 +355,15 @@ class Tracer {
 
 }  // namespace
 
+TunableModel tunable_over(const Setup& setup, const std::string& name, Interval range,
+                          const std::string& origin) {
+  try {
+    return {setup, {name}, {}, origin};
+  } catch (const Error&) {
+    return {setup, {name}, {range.low}, origin};
+  }
+}
+
 Bifurcations find_bifurcations(const TunableModel& model, Interval range,
                                std::optional<double> frozen_at,
                                const std::function<void(double)>& on_progress) {
@@ -326,7 +384,7 @@ Bifurcations find_bifurcations(const TunableModel& model, Interval range,
     system.state.on_progress = [&](double /*time*/) {
       on_progress(tracing != nullptr ? tracing->progress : 0);
     };
-  Tracer tracer(system, model.input(0), range, model.names[0]);
+  Tracer tracer(system, model.input(0), range, model.names[0], model.first_values()[0]);
   tracing = &tracer;
   return tracer.run();
 }

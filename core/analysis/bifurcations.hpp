@@ -11,6 +11,10 @@ namespace warren {
 
 constexpr std::size_t most_unknowns_to_continue = 200;
 
+/// Its first value is the model's own, if the model gives it just one.
+TunableModel tunable_over(const Setup& setup, const std::string& name, Interval range,
+                          const std::string& origin);
+
 /// The model has one tunable parameter. `on_progress` may be null.
 Bifurcations find_bifurcations(const TunableModel& model, Interval range,
                                std::optional<double> frozen_at,

@@ -93,11 +93,11 @@ class Collector {
         return true;
       });
     }
-    return is_linear
-               ? ""
-               : "the rates are not linear per head, so each set of survivors was searched from " +
-                     std::to_string(effort + 2) +
-                     " starts, which does not prove that there is no other equilibrium";
+    return is_linear ? ""
+                     : "the rates are not linear per head, so each set of survivors was searched "
+                       "from at least " +
+                           std::to_string(effort + 2) +
+                           " starts, which does not prove that there is no other equilibrium";
   }
 
   /// Plain variables often stand for populations too, and then rest at zero.

@@ -34,6 +34,11 @@ TunableModel tunable_for(Setup setup, const FitRequest& request) {
 std::vector<Quantity> observed_in(const CompiledModel& model, const FitRequest& request) {
   std::vector<Quantity> quantities;
   for (const FitRequest::Observation& each : request.observe) {
+    if (find_quantities(model.flat, each.name).empty() &&
+        !find_quantities(model.flat, each.column).empty()) {
+      fail({}, quoted(each.name) + " matches no variable",
+           "the model's name comes first: " + quoted(each.column + "=" + each.name));
+    }
     const std::vector<Quantity> found = select_quantities(model.flat, {each.name, {}, nullptr});
     if (found.size() > 1)
       fail({},

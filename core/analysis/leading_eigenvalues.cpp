@@ -66,8 +66,6 @@ class StateOperator {
   mutable std::vector<double> work_;
 };
 
-}  // namespace
-
 std::vector<double> own_slopes(RestSystem& system, std::span<const double> x) {
   const JacobianPlan& plan = system.rates.jacobian(Fill::for_solver);
   JacobianMachine machine(plan);
@@ -78,6 +76,8 @@ std::vector<double> own_slopes(RestSystem& system, std::span<const double> x) {
   for (Index i = 0; i < x.size(); ++i) diagonal.push_back(entries[plan.pattern.find(i, i)]);
   return diagonal;
 }
+
+}  // namespace
 
 std::vector<std::complex<double>> leading_eigenvalues(RestSystem& system,
                                                       std::span<const double> x) {

@@ -11,7 +11,4 @@ namespace warren {
 std::vector<std::complex<double>> leading_eigenvalues(RestSystem& system,
                                                       std::span<const double> x);
 
-/// The diagonal.
-std::vector<double> own_slopes(RestSystem& system, std::span<const double> x);
-
 }  // namespace warren

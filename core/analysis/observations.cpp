@@ -15,7 +15,8 @@ void check_time(const Settings& settings, double time, Location cell) {
     fail(cell,
          "this observation is at time " + format_brief(time) + ", before the run starts at " +
              format_brief(settings.start),
-         "give an earlier `--start`, or remove the row");
+         "give an earlier `--start`, or remove the row; if these are not the times, name their "
+         "column with `--time`");
   }
   const double steps = (time - settings.start) / settings.discrete_step.value_or(1);
   if (settings.discrete_step && std::abs(steps - std::round(steps)) > 1e-6) {
@@ -38,6 +39,14 @@ Observations read_observations(const FitRequest& request, const CompiledModel& m
       read_csv(sources.read(request.data, model.request.limits.table_file_bytes(), {}), options);
   const std::size_t time_column =
       request.time_column.empty() ? 0 : table.column(Symbol(request.time_column), {});
+
+  if (request.time_column.empty() && table.columns().at(0).empty()) {
+    fail({},
+         "the first column of " + quoted(request.data) +
+             " has no name, so it may hold row numbers and not times",
+         "name the column of times with `--time`; the columns are " +
+             listed({table.columns().begin() + 1, table.columns().end()}));
+  }
 
   Observations result;
   std::vector<std::pair<double, Observations::Value>> timed;

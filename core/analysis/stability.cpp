@@ -9,8 +9,6 @@
 namespace warren {
 namespace {
 
-using Eigenvalues = std::vector<std::complex<double>>;
-
 /// The Jacobian within the states `kept`, once each total has been used to eliminate one of them.
 /// Returns how many totals were used.
 std::size_t eliminate_totals(Matrix& jacobian, std::vector<std::size_t>& kept,
@@ -33,111 +31,173 @@ std::size_t eliminate_totals(Matrix& jacobian, std::vector<std::size_t>& kept,
   return used;
 }
 
-void drop_nearest_zero(Eigenvalues& values, std::size_t count, double within) {
-  for (; count > 0 && !values.empty(); --count) {
-    const auto nearest = std::ranges::min_element(
-        values, {}, [](std::complex<double> value) { return std::abs(value); });
-    if (std::abs(*nearest) <= within) values.erase(nearest);
+/// The sets of states that move one another. Each has eigenvalues, and rounding errors, of its own.
+std::vector<std::vector<std::size_t>> groups_of(const Matrix& jacobian,
+                                                const std::vector<std::size_t>& states) {
+  const Index size = to_index(states.size());
+  Incidence moves(size);
+  Matching own{std::vector<Index>(size), std::vector<Index>(size)};
+  for (Index i = 0; i < size; ++i) {
+    for (Index j = 0; j < size; ++j) {
+      if (i == j || jacobian(states[i], states[j]) != 0) moves.add(j);
+    }
+    moves.end_row();
+    own.pair(i, i);
   }
+  const Incidence blocks = sorted_blocks(moves, own);
+  std::vector<std::vector<std::size_t>> groups(blocks.rows());
+  for (Index g = 0; g < blocks.rows(); ++g) {
+    for (const Index k : blocks[g]) groups[g].push_back(states[k]);
+  }
+  return groups;
 }
 
-Equilibrium::Kind kind_of(const Spectrum& spectrum, const Eigenvalues& values) {
+class SpectrumMaker {
+ public:
+  SpectrumMaker(RestSystem& system, std::span<const double> x)
+      : system_(system), x_(x), turnovers_(system.search().state_count) {
+    const std::span<const double> sizes = system.finder.term_sizes(x);
+    for (std::size_t j = 0; j < turnovers_.size(); ++j) {
+      (system.search().nonnegative[j] && x[j] == 0 ? absent_ : present_).push_back(j);
+      if (x[j] != 0 && (system.search().nonnegative[j] || system.is_discrete()))
+        turnovers_[j] = sizes[j] / std::abs(x[j]);
+    }
+  }
+
+  Spectrum make() {
+    std::size_t totals = system_.finder.totals.size();
+    if (x_.size() > RootFinder::largest_dense) {
+      add_modes(leading_eigenvalues(system_, x_), present_, false, 1e4);
+    } else {
+      result_.jacobian = system_.search().state_jacobian(x_);
+      add_invasions();
+      Matrix reduced = result_.jacobian;
+      totals -= eliminate_totals(reduced, present_, system_.finder.totals);
+      for (const std::vector<std::size_t>& group : groups_of(reduced, present_))
+        add_modes(eigenvalues(reduced.part(group, group)), group, false, 1);
+    }
+    for (std::vector<EigenMode>& modes = result_.modes; totals > 0 && !modes.empty(); --totals) {
+      const auto nearest = std::ranges::min_element(
+          modes, {}, [](const EigenMode& mode) { return std::abs(mode.value); });
+      if (nearest->verdict() == 0) modes.erase(nearest);
+    }
+    std::ranges::stable_sort(result_.modes, std::greater(), [](const EigenMode& mode) {
+      return std::pair(mode.growth, mode.value.imag());
+    });
+    return std::move(result_);
+  }
+
+ private:
+  /// `roughness` is how many times less exact the values are than a dense method's.
+  void add_modes(const std::vector<std::complex<double>>& values,
+                 const std::vector<std::size_t>& group, bool is_invasion, double roughness) {
+    double pace = 0;
+    double slowest = group.empty() ? 0 : HUGE_VAL;
+    for (const std::size_t j : group) {
+      pace = std::max(pace, turnovers_[j]);
+      slowest = std::min(slowest, turnovers_[j]);
+    }
+    for (const std::complex<double> value : values) pace = std::max(pace, std::abs(value));
+    for (const std::complex<double> value : values) {
+      result_.modes.push_back({value,
+                               system_.is_discrete() ? std::abs(1.0 + value) - 1 : value.real(),
+                               roughness * pace, is_invasion ? 0 : 1e-7 * slowest, is_invasion});
+    }
+  }
+
+  void add_invasions() {
+    constexpr double few = 1e-100;
+    for (const std::size_t j : absent_) {
+      std::vector<double> seeded(x_.begin(), x_.end());
+      seeded[j] = few;
+      turnovers_[j] = std::min(system_.finder.term_sizes(seeded)[j] / few, 1e20);
+      // The Jacobian has zero for a slope that is infinite, like that of a root.
+      const double per_head = system_.finder.residuals(seeded)[j] / few;
+      if (result_.jacobian(j, j) != per_head && std::abs(per_head) > 1e20 &&
+          x_.size() == turnovers_.size())
+        result_.jacobian(j, j) = per_head;
+    }
+    result_.invasion_rates.resize(turnovers_.size());
+    for (const std::vector<std::size_t>& group : groups_of(result_.jacobian, absent_)) {
+      const std::vector<std::complex<double>> values =
+          eigenvalues(result_.jacobian.part(group, group));
+      add_modes(values, group, true, 1);
+      for (const std::size_t j : group)
+        result_.invasion_rates[j] =
+            std::abs(values[0].real()) < 1e-14 * result_.modes.back().pace ? 0 : values[0].real();
+    }
+  }
+
+  RestSystem& system_;
+  std::span<const double> x_;
+  std::vector<double> turnovers_;  ///< The size of a state's terms, for each unit of it.
+  std::vector<std::size_t> present_;
+  std::vector<std::size_t> absent_;
+  Spectrum result_;
+};
+
+Equilibrium::Kind kind_of(const std::vector<EigenMode>& modes) {
   using enum Equilibrium::Kind;
-  if (values.empty()) return node;
-  const int leading = spectrum.verdict(values.front());
-  const bool turns = std::abs(values.front().imag()) > 1e-7 * std::abs(values.front());
+  if (modes.empty()) return node;
+  const int leading = modes.front().verdict();
+  const bool turns = std::abs(modes.front().value.imag()) > 1e-7 * std::abs(modes.front().value);
   if (leading == 0) return turns ? centre : degenerate;
-  if (leading > 0 && spectrum.verdict(values.back()) < 0) return saddle;
+  if (leading > 0 && modes.back().verdict() < 0) return saddle;
   return turns ? focus : node;
 }
 
 }  // namespace
 
-int Spectrum::trend(std::complex<double> value) const {
-  const double noise = 1e-10 * std::abs(value) + 1e-13 * fastest_rate;
-  return growth(value) > noise ? 1 : (growth(value) < -noise ? -1 : 0);
-}
-
-Eigenvalues Spectrum::all() const {
-  Eigenvalues values = of_present;
-  values.insert(values.end(), of_absent.begin(), of_absent.end());
-  std::ranges::stable_sort(values, std::greater(), [&](std::complex<double> value) {
-    return std::pair(growth(value), value.imag());
-  });
-  return values;
+int EigenMode::trend() const {
+  const double noise = 1e-10 * std::abs(value) + 1e-13 * pace;
+  return growth > noise ? 1 : (growth < -noise ? -1 : 0);
 }
 
 Stability Spectrum::stability() const {
   int worst = -1;
-  for (const std::complex<double> value : all()) worst = std::max(worst, verdict(value));
+  for (const EigenMode& mode : modes) worst = std::max(worst, mode.verdict());
   return worst > 0 ? Stability::unstable : (worst < 0 ? Stability::stable : Stability::neutral);
 }
 
 Spectrum spectrum_at(RestSystem& system, std::span<const double> x) {
-  RestSearch& search = system.search();
-  Spectrum spectrum{system.is_discrete()};
-  std::vector<std::size_t> present;
-  std::vector<std::size_t> absent;
-  const std::span<const double> sizes = system.finder.term_sizes(x);
-  for (Index j = 0; j < search.state_count; ++j) {
-    (search.nonnegative[j] && x[j] == 0 ? absent : present).push_back(j);
-    if (x[j] == 0 || sizes[j] == 0 || !search.nonnegative[j]) continue;
-    const double turnover = sizes[j] / x[j];
-    spectrum.slowest_turnover =
-        spectrum.slowest_turnover == 0 ? turnover : std::min(spectrum.slowest_turnover, turnover);
-  }
-  const std::size_t totals = system.finder.totals.size();
-  if (x.size() > RootFinder::largest_dense) {
-    spectrum.of_present = leading_eigenvalues(system, x);
-    spectrum.fastest_rate = 1e4 * spectrum.slowest_turnover;
-    drop_nearest_zero(spectrum.of_present, totals, 1e-7 * spectrum.slowest_turnover);
-    return spectrum;
-  }
-  Matrix reduced = spectrum.jacobian = search.state_jacobian(x);
-  spectrum.of_absent = eigenvalues(reduced.part(absent, absent));
-  drop_nearest_zero(spectrum.of_absent,
-                    totals - eliminate_totals(reduced, present, system.finder.totals), HUGE_VAL);
-  spectrum.of_present = eigenvalues(reduced.part(present, present));
-  spectrum.fastest_rate = spectrum.slowest_turnover;
-  for (const std::complex<double> value : spectrum.all())
-    spectrum.fastest_rate = std::max(spectrum.fastest_rate, std::abs(value));
-  return spectrum;
+  return SpectrumMaker(system, x).make();
 }
 
 Equilibrium describe_rest(RestSystem& system, const Rest& rest) {
   const Spectrum spectrum = spectrum_at(system, rest.x);
   const double step = system.state.model.settings().discrete_step.value_or(1);
-  const double shift = spectrum.is_discrete ? 1 : 0;
-  Equilibrium result{system.named_values(rest.x), {}, spectrum.all(), spectrum.stability()};
-  result.kind = kind_of(spectrum, result.eigenvalues);
+  const double shift = system.is_discrete() ? 1 : 0;
+  Equilibrium result{
+      system.named_values(rest.x), {}, {}, spectrum.stability(), kind_of(spectrum.modes)};
   result.is_continuum = !rest.is_isolated;
   // What is only rounding error is reported as the zero that it is.
-  const auto cleaned = [&](double value) {
-    return std::abs(value) < 1e-14 * spectrum.slowest_turnover ? 0 : value;
+  const auto cleaned = [](double value, double scale) {
+    return std::abs(value) <= 1e-15 * scale ? 0 : value;
   };
-  for (std::complex<double>& value : result.eigenvalues)
-    value = {cleaned(value.real()) + shift, cleaned(value.imag())};
+  for (const EigenMode& mode : spectrum.modes)
+    result.eigenvalues.emplace_back(cleaned(mode.value.real(), mode.pace) + shift,
+                                    cleaned(mode.value.imag(), mode.pace));
   if (!result.eigenvalues.empty()) {
     const std::complex<double> rate =
-        spectrum.is_discrete ? std::log(result.eigenvalues[0]) / step : result.eigenvalues[0];
+        system.is_discrete() ? std::log(result.eigenvalues[0]) / step : result.eigenvalues[0];
     if (std::abs(rate.imag()) > 1e-7 * std::abs(rate))
       result.period = 2 * std::numbers::pi / std::abs(rate.imag());
     if (result.stability == Stability::stable) result.return_time = -1 / rate.real();
   }
-  const std::vector<double> own = own_slopes(system, rest.x);
+  if (spectrum.jacobian.rows() == 0) return result;
+  const std::span<const double> sizes = system.finder.term_sizes(rest.x);
   for (const RestSystem::Independent& row : system.independent) {
-    if (system.search().nonnegative[row.position] && rest.x[row.position] == 0) {
+    const double x = rest.x[row.position];
+    if (system.search().nonnegative[row.position] && x == 0)
       result.invasion_rates[system.named.quantities[row.name].name] =
-          (spectrum.jacobian.rows() > 0 ? spectrum.jacobian(row.position, row.position)
-                                        : own[row.position]) /
-          step;
-    }
-    if (spectrum.jacobian.rows() == 0) continue;
+          spectrum.invasion_rates[row.position] / step;
     std::vector<double>& entries = result.jacobian.emplace_back();
     for (const RestSystem::Independent& column : system.independent) {
       const double entry =
           row.sign * column.sign * spectrum.jacobian(row.position, column.position);
-      entries.push_back(&row == &column ? cleaned(entry) + shift : entry + 0.0);
+      entries.push_back(&row == &column
+                            ? cleaned(entry, x == 0 ? 0 : sizes[row.position] / std::abs(x)) + shift
+                            : entry + 0.0);
     }
   }
   return result;

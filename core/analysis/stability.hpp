@@ -8,28 +8,27 @@
 
 namespace warren {
 
-/// Eigenvalues of the rates. In discrete time, those of the map are one more.
-struct Spectrum {
-  bool is_discrete = false;
-  Matrix jacobian;  ///< Of all the states; empty for a large model.
-  std::vector<std::complex<double>> of_present;
-  /// Absent populations are not moved by the others, so their eigenvalues are apart.
-  std::vector<std::complex<double>> of_absent;
-  double fastest_rate = 0;
-  double slowest_turnover = 0;
+/// An eigenvalue of the rates. In discrete time, that of the map is one more.
+struct EigenMode {
+  std::complex<double> value;
+  double growth = 0;  ///< Positive if a disturbance grows.
+  double pace =
+      0;  ///< The fastest rate among the states that it involves, which sets its rounding error.
+  double doubt =
+      0;  ///< A smaller value may be the zero of a double root, known to half the digits.
+  bool is_invasion = false;  ///< It involves only absent populations.
 
-  /// Positive if a disturbance grows.
-  [[nodiscard]] double growth(std::complex<double> value) const {
-    return is_discrete ? std::abs(1.0 + value) - 1 : value.real();
-  }
   /// -1, 0 or 1: the sign of the growth, where it is more than rounding error.
-  [[nodiscard]] int trend(std::complex<double> value) const;
-  /// The same, allowing for a double root, whose place is known to half the digits.
-  [[nodiscard]] int verdict(std::complex<double> value) const {
-    return std::abs(value) < 1e-7 * slowest_turnover ? 0 : trend(value);
-  }
-  /// The leading one first.
-  [[nodiscard]] std::vector<std::complex<double>> all() const;
+  [[nodiscard]] int trend() const;
+  [[nodiscard]] int verdict() const { return std::abs(value) < doubt ? 0 : trend(); }
+};
+
+struct Spectrum {
+  Matrix jacobian;               ///< Of all the states; empty for a large model.
+  std::vector<EigenMode> modes;  ///< The leading one first, without those of conserved totals.
+  /// By state, for those that are absent. Stages or patches that feed one another share a rate.
+  std::vector<double> invasion_rates;
+
   [[nodiscard]] Stability stability() const;
 };
 

@@ -28,8 +28,9 @@ double tidied(double value, double scale) {
 
 void SweepPlan::add(Axis axis, double length) {
   if (!(length >= 1) || length != std::floor(length))
-    fail({}, quoted(names_.back()) + " has " + format_brief(length) + " values",
-         "give it a whole number of them, one or more");
+    fail(
+        {}, quoted(names_.back()) + " has " + format_brief(length) + " values",
+        "a range ends with how many values it has, and not with their step: 0:1:11 goes in tenths");
   if (length * static_cast<double>(size_) > most_runs)
     fail({},
          "the sweep would have " + format_brief(length * static_cast<double>(size_)) +

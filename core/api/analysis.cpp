@@ -15,8 +15,8 @@ Equilibria equilibria(const Model& model, const AnalysisOptions& options) {
 
 Bifurcations bifurcations(const Model& model, const std::string& parameter, double low, double high,
                           const AnalysisOptions& options) {
-  const TunableModel tunable(ModelInternals::setup(model, options.simulation), {parameter}, {low},
-                             "bifurcations");
+  const TunableModel tunable = tunable_over(ModelInternals::setup(model, options.simulation),
+                                            parameter, {low, high}, "bifurcations");
   return find_bifurcations(tunable, {low, high}, options.frozen_at, nullptr);
 }
 

@@ -82,6 +82,8 @@ Variable& Variable::start(const Expression& value) {
   return *this;
 }
 
+Expression Variable::start_value() const { return member_of(*this, "start"); }
+
 Variable& Variable::fixed() {
   declaration_->fixed = true;
   return *this;

@@ -18,7 +18,7 @@ void trace_branches(const Arguments& arguments) {
          "for example, `--vary growth.capacity=0.2:6`");
   const Interval range{number_in("--vary", ends[0]), number_in("--vary", ends[1])};
   const Setup setup = setup_for(arguments);
-  const TunableModel model(setup, {name}, {range.low}, "--vary");
+  const TunableModel model = tunable_over(setup, name, range, "--vary");
   const std::vector<std::string> inputs = inputs_of(arguments, setup, model.first()->flat);
   Plot plot(arguments, inputs);
   const Bifurcations result = [&, bar = std::make_unique<ProgressBar>()] {

@@ -90,6 +90,9 @@ std::vector<std::string> inputs_of(const Arguments& arguments, const Setup& setu
     if (!arguments.has(option)) continue;
     const std::string path = arguments.text(option);
     if (path.empty()) fail({}, quoted(option) + " is empty", "give it the name of a file");
+    if (path.ends_with(".xlsx") || path.ends_with(".xls") || path.ends_with(".ods"))
+      fail({}, quoted(option) + " cannot write a workbook",
+           "give a name that ends in .csv, which a spreadsheet opens");
     refuse_to_overwrite(path, paths);
     std::error_code ignored;
     const auto [entry, is_new] = outputs.emplace(

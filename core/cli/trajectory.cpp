@@ -26,6 +26,10 @@ void write_trajectory(const Arguments& arguments, const Setup& setup, RunState& 
   std::optional<OutputFile> statistics;
   if (arguments.has("--stats")) statistics.emplace(arguments.text("--stats"), inputs);
   const std::vector<std::string> names = column_names(selection, followed);
+  if (names.empty())
+    state.warnings.add(warning_at(
+        model.request.top->location, "the model has no states, so the rows have only their times",
+        "a state is written under `der`; `--select` shows any other variable"));
   Plot plot(arguments, inputs);
   std::optional<TimeSeries> series;
   if (plot.is_wanted()) series.emplace(model, names, grid);

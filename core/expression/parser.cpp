@@ -4,6 +4,7 @@
 #include <span>
 #include <string>
 
+#include "expression/habits.hpp"
 #include "support/diagnostics.hpp"
 #include "support/limits.hpp"
 #include "support/number.hpp"
@@ -346,6 +347,23 @@ class Parser {
   std::size_t depth_ = 0;
 };
 
+/// Runs `read` on a parser of the whole snippet.
+template <class Read>
+auto parse_whole(const Snippet& snippet, const Read& read) {
+  try {
+    Parser parser(snippet);
+    auto result = read(parser);
+    parser.finish();
+    return result;
+  } catch (const Error& error) {
+    const std::string advice = advice_on_habits(snippet.text);
+    if (advice.empty() || error.diagnostics().size() != 1) throw;
+    Diagnostic advised = error.diagnostics()[0];
+    advised.help = advice;
+    fail(std::move(advised));
+  }
+}
+
 }  // namespace
 
 SyntaxPtr parse_value(const Snippet& snippet) {
@@ -356,56 +374,45 @@ SyntaxPtr parse_value(const Snippet& snippet) {
            "a date reads like 2024-05-01; put spaces round a minus sign");
     return make_number(*days, snippet.location);
   }
-  Parser parser(snippet);
-  SyntaxPtr result = parser.expression();
-  parser.finish();
-  return result;
+  return parse_whole(snippet, [](Parser& parser) { return parser.expression(); });
 }
 
 std::pair<SyntaxPtr, SyntaxPtr> parse_equation(const Snippet& snippet) {
-  Parser parser(snippet);
-  SyntaxPtr left = parser.expression();
-  parser.expect("=", "an equation reads `left = right`, with a single `=`");
-  SyntaxPtr right = parser.expression();
-  parser.finish();
-  return {left, right};
+  return parse_whole(snippet, [](Parser& parser) {
+    SyntaxPtr left = parser.expression();
+    parser.expect("=", "an equation reads `left = right`, with a single `=`");
+    return std::pair(left, parser.expression());
+  });
 }
 
 std::vector<SyntaxPtr> parse_connection(const Snippet& snippet) {
-  Parser parser(snippet);
-  std::vector<SyntaxPtr> ends{parser.reference()};
-  while (parser.accept("-")) {
-    parser.expect("-", "a connection has no direction, and reads `a -- b`");
-    ends.push_back(parser.reference());
-  }
-  parser.finish();
-  return ends;
+  return parse_whole(snippet, [](Parser& parser) {
+    std::vector<SyntaxPtr> ends{parser.reference()};
+    while (parser.accept("-")) {
+      parser.expect("-", "a connection has no direction, and reads `a -- b`");
+      ends.push_back(parser.reference());
+    }
+    return ends;
+  });
 }
 
 std::optional<Loop> parse_guard(const Snippet& snippet) {
   if (!snippet.text.starts_with("for") && !snippet.text.starts_with("if")) return std::nullopt;
-  Parser parser(snippet);
-  Loop loop;
-  if (parser.accept("for")) {
-    loop = parser.loop();
-  } else if (parser.accept("if")) {
-    loop.condition = parser.expression();
-  } else {
-    return std::nullopt;
-  }
-  parser.finish();
-  loop.location = snippet.location;
-  return loop;
+  if (Parser first(snippet); !first.accept("for") && !first.accept("if")) return std::nullopt;
+  return parse_whole(snippet, [&](Parser& parser) {
+    Loop loop;
+    if (parser.accept("for")) loop = parser.loop();
+    if (loop.iterators.empty() && parser.accept("if")) loop.condition = parser.expression();
+    loop.location = snippet.location;
+    return loop;
+  });
 }
 
 std::optional<Loop> parse_indices(const Snippet& snippet) {
-  if (snippet.text.find(" in ") == std::string_view::npos || trim(snippet.text).starts_with('"'))
+  if (snippet.text.find(" in ") == std::string_view::npos || trim(snippet.text).starts_with('"') ||
+      !Parser(snippet).at_iterator())
     return std::nullopt;
-  Parser parser(snippet);
-  if (!parser.at_iterator()) return std::nullopt;
-  Loop loop = parser.loop();
-  parser.finish();
-  return loop;
+  return parse_whole(snippet, [](Parser& parser) { return parser.loop(); });
 }
 
 }  // namespace warren

@@ -102,8 +102,14 @@ const CompiledType& Context::specialize(const MergedType& type,
 const Table& Context::table(const MergedType& owner, const Declaration& declaration) {
   const auto found = tables_.find(&declaration);
   if (found != tables_.end()) return found->second;
-  return tables_.emplace(&declaration, load_table(owner, declaration, data_files, limits))
-      .first->second;
+  const Table& loaded =
+      tables_.emplace(&declaration, load_table(owner, declaration, data_files, limits))
+          .first->second;
+  if (loaded.rows() == 0 && declaration.table.file)
+    diagnostics.add(warning_at(declaration.location,
+                               quoted(*declaration.table.file) + " has no rows below its header",
+                               "check that it is the right file"));
+  return loaded;
 }
 
 std::size_t Context::column(const Table& table, Symbol name, Location used_at) {

@@ -123,7 +123,7 @@ Value Evaluator::as_number(const Value& value, Location location) const {
 }
 
 Value Evaluator::as_truth(const Value& value, const Syntax& syntax) {
-  const Value number = as_number(value, syntax.location);
+  Value number = as_number(value, syntax.location);
   if (number.is_truth) return number;
   if (number.is(Kind::number)) return Value::of(number.number != 0 ? 1 : 0, true);
   return apply(Op::logical_not, apply(Op::equal, number, Value::of(0.0), syntax), Value::of(0.0),
@@ -259,6 +259,14 @@ Value Evaluator::logic(const Syntax& syntax) {
 }
 
 Value Evaluator::compare(const Syntax& syntax) {
+  for (std::size_t side = 0; side < 2; ++side) {
+    if (syntax.operands[side]->kind != Syntax::Kind::text ||
+        !syntax.operands[side]->text.text().empty())
+      continue;
+    const ScopedValue missing(takes_missing_cells_, true);
+    const Value other = evaluate(*syntax.operands[1 - side]);
+    return Value::of(other.is(Kind::text) && other.text.text().empty() ? 1 : 0, true);
+  }
   const Value a = evaluate(*syntax.operands[0]);
   const Value b = evaluate(*syntax.operands[1]);
   if (!a.is_symbolic() && !b.is_symbolic()) {
@@ -325,7 +333,7 @@ Value Evaluator::rate(const Syntax& syntax) {
          "remove `discrete: true` from it");
   }
   if (operand.kind == Syntax::Kind::reference) note_state(operand);
-  const Value change = Value::of(scope_.draft.rate_of(slot, provenance_of(syntax)));
+  Value change = Value::of(scope_.draft.rate_of(slot, provenance_of(syntax)));
   if (!context.discrete_time || syntax.kind == Syntax::Kind::next) return change;
   if (context.step == 0)
     fail(scope_.where(syntax.location), "`discrete_step` depends on a component that needs it",

@@ -94,7 +94,8 @@ class Evaluator {
   Slot lifted(Slot slot, const Place& place);
   Value follow(Value value, const Syntax& syntax, std::size_t segment, bool is_indexed);
   Value index_into(const Value& value, const Syntax& index);
-  static Value cell(const Table& table, std::size_t row, std::size_t column, Location location);
+  [[nodiscard]] Value cell(const Table& table, std::size_t row, std::size_t column,
+                           Location location);
   [[nodiscard]] Index local_variable(const Syntax& syntax, const Place& place) const;
 
   // loops.cpp
@@ -112,6 +113,7 @@ class Evaluator {
   std::size_t first_operand_ = 0;
   const Declaration* target_ = nullptr;
   bool takes_any_choice_ = false;
+  bool takes_missing_cells_ = false;
   bool without_events_ = false;
   bool in_branch_ = false;  ///< In a branch that may never be taken.
   bool has_read_index_ = false;

@@ -126,6 +126,12 @@ class Search {
 
 /// Follows a name as far as it leads, and suggests a way on from there.
 std::string advice_for(const FlatModel& model, std::string_view path) {
+  if (path.find(',') != std::string_view::npos && path.find('[') == std::string_view::npos)
+    return "give one name at a time, and repeat the option";
+  for (const std::string& longer : {std::string(path) + ".population", "*." + std::string(path)}) {
+    const std::vector<Quantity> found = find_quantities(model, longer);
+    if (!found.empty()) return "did you mean " + quoted(found[0].name) + "?";
+  }
   const CompiledType* type = model.top;
   std::string prefix;
   while (true) {

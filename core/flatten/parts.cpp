@@ -107,6 +107,9 @@ const Declaration* find_target(Inheritance& inheritance, const MergedType& type,
   std::string help = "only parameters and start values can be set";
   if (found->kind == variable)
     help = "to set its start value, write " + quoted(std::string(parts.element) + ".start");
+  if (found->kind == variable && found->value && type.find(found->value->bare_name()) != nullptr)
+    help = "its start value is the parameter " +
+           quoted(dotted(owner, found->value->bare_name().text()));
   if (found->kind == component) help = "name one of its parameters after a dot";
   fail(location,
        quoted(dotted(owner, key)) + " cannot be set: " + quoted(name) + " is a " +
@@ -123,6 +126,13 @@ Parts::Plan& Parts::make_plan(const Declaration& declaration) {
       std::erase(others, declaration.name.text());
       return others;
     }());
+    for (const char* section :
+         {"simulation", "equations", "connections", "parameters", "variables", "events"}) {
+      if (name == section)
+        fail(location,
+             quoted(name) + " is indented under `components`, so it is taken for a component",
+             "move it to the left, level with `components`");
+    }
     fail(location, "the component " + quoted(name) + " has no type",
          near.empty() ? "give it one, as in `type: Population`"
                       : "give it a `type`; or did you mean to modify " + quoted(near) + "?");

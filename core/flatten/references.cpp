@@ -92,6 +92,12 @@ Value Evaluator::unknown_name(const Syntax& syntax) {
                            "sees only its own names, and text needs double quotes"
                          : suggest(name, known, "names");
   if (name == "t") help = "the time is called `time`";
+  if (name == "dt" || (location && name.starts_with('d') &&
+                       std::string_view(location.file->text())
+                           .substr(location.offset + location.length)
+                           .starts_with("/dt")))
+    help = "a rate of change is written `der(x)`";
+  if (name == "NA") help = "a missing cell equals \"\"";
   if (name == "e") help = "write `exp(x)` for a power of e";
   fail(location,
        "there is nothing named " + quoted(name) +
@@ -298,6 +304,8 @@ Value Evaluator::index_into(const Value& value, const Syntax& index) {
 }
 
 Value Evaluator::cell(const Table& table, std::size_t row, std::size_t column, Location location) {
+  if (takes_missing_cells_ && table.raw(row, column).kind == Cell::Kind::missing)
+    return Value::of(Symbol(), location);
   const Cell& found = table.cell(row, column, location);
   Value value = found.kind == Cell::Kind::number ? Value::of(found.number)
                                                  : Value::of(found.text, found.location);

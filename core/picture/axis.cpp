@@ -87,7 +87,10 @@ void Axis::tick_dates(int most_ticks) {
   if (span < most_ticks || range.magnitude().high > 2e6) return;
   const double least = span / std::max(most_ticks, 2);
   const double years = round_step(std::max(1.0, least / 365));
-  const int months = least < 15 ? 0 : (least < 31 ? 1 : (least < 92 ? 3 : (least < 183 ? 6 : 12 * static_cast<int>(years))));
+  const int months =
+      least < 15
+          ? 0
+          : (least < 31 ? 1 : (least < 92 ? 3 : (least < 183 ? 6 : 12 * static_cast<int>(years))));
   const int days = least <= 1 ? 1 : (least <= 2 ? 2 : (least <= 7 ? 7 : 14));
   const auto two_digits = [](unsigned number) { return std::to_string(100 + number).substr(1); };
   ticks.clear();
@@ -96,8 +99,13 @@ void Axis::tick_dates(int most_ticks) {
     const chrono::year_month_day date{chrono::sys_days(chrono::days(day))};
     const auto month = static_cast<unsigned>(date.month());
     const auto year = static_cast<int>(date.year());
-    if (months == 0 ? (day - first) % days != 0 : date.day() != chrono::day(1) || (12 * year + static_cast<int>(month) - 1) % months != 0) continue;
-    ticks.push_back({static_cast<double>(day), std::to_string(year) + (months < 12 ? "-" + two_digits(month) : "") + (months == 0 ? "-" + two_digits(static_cast<unsigned>(date.day())) : "")});
+    if (months == 0 ? (day - first) % days != 0
+                    : date.day() != chrono::day(1) ||
+                          (12 * year + static_cast<int>(month) - 1) % months != 0)
+      continue;
+    ticks.push_back({static_cast<double>(day),
+                     std::to_string(year) + (months < 12 ? "-" + two_digits(month) : "") +
+                         (months == 0 ? "-" + two_digits(static_cast<unsigned>(date.day())) : "")});
   }
 }
 

@@ -112,7 +112,8 @@ class Drawer {
                    "\", fillcolor=\"" + colour + "30\"");
     } else {
       if (type.ports.size() == 1) leaves_.insert(id);
-      add_node(indent, id, words + R"(, shape=box, style=filled, color="#777777", fillcolor="#eeeeee")");
+      add_node(indent, id,
+               words + R"(, shape=box, style=filled, color="#777777", fillcolor="#eeeeee")");
     }
   }
 
@@ -160,7 +161,10 @@ class Drawer {
         ports = ends.first.label + (ports.empty() ? "" : " – " + ports);
       // Processes on one species go to its left, which leaves the right for what joins species.
       const bool is_left = leaves_.contains(ends.second) && ends.first.rank == 3;
-      text_ += indent + (is_left ? ends.second + " -- " + ends.first.node : ends.first.node + " -- " + ends.second) + (ports.empty() ? "" : " [" + label({ports}) + "]") + ";\n";
+      text_ += indent +
+               (is_left ? ends.second + " -- " + ends.first.node
+                        : ends.first.node + " -- " + ends.second) +
+               (ports.empty() ? "" : " [" + label({ports}) + "]") + ";\n";
     }
   }
 

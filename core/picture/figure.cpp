@@ -77,8 +77,7 @@ class FigurePainter {
   void paint_panels() {
     const std::size_t count = figure_.panels.size();
     const auto most_columns = static_cast<std::size_t>(std::max(1.0, room_ / 225));
-    const bool is_stack =
-        count == 2 && figure_.panels[0].title.empty();
+    const bool is_stack = count == 2 && figure_.panels[0].title.empty();
     const std::size_t columns =
         is_stack ? 1 : std::clamp<std::size_t>(count == 4 ? 2 : count, 1, most_columns);
     const double width = room_ / static_cast<double>(columns);

@@ -73,8 +73,8 @@ class PanelPainter {
  private:
   [[nodiscard]] Axis x_axis(double most_ticks) const {
     Axis axis{panel_.x_range.value_or(panel_.extent(false)), false, false,
-            static_cast<int>(std::min(
-                most_ticks, panel_.heat ? static_cast<double>(panel_.heat->columns) : HUGE_VAL))};
+              static_cast<int>(std::min(
+                  most_ticks, panel_.heat ? static_cast<double>(panel_.heat->columns) : HUGE_VAL))};
     if (panel_.x_is_date) axis.tick_dates(static_cast<int>(most_ticks * 0.7));
     return axis;
   }

@@ -104,7 +104,8 @@ class Nullclines {
         {{i, j}, {i, j + 1}, {i + 1, j + 1}, {i + 1, j}, {i, j}}};
     std::vector<std::array<double, 2>> crossings;
     for (std::size_t side = 0; side < 4; ++side) {
-      const auto [from, to] = std::pair(corners[side], corners[side + 1]);
+      const std::array<std::size_t, 2>& from = corners[side];
+      const std::array<std::size_t, 2>& to = corners[side + 1];
       const double a = rates_[from[0] * (cells_ + 1) + from[1]][which];
       const double b = rates_[to[0] * (cells_ + 1) + to[1]][which];
       if (!std::isfinite(a - b) || (a < 0) == (b < 0)) continue;

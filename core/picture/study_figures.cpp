@@ -24,10 +24,14 @@ Pen::Style style_of(Stability stability) {
 void add_branch(Panel& panel, const std::vector<BranchPoint>& branch, std::size_t state,
                 const std::string& colour) {
   const std::size_t earlier_lines = panel.lines.size();
- for (std::size_t k = 0; k + 1 < branch.size(); ++k) {
+  for (std::size_t k = 0; k + 1 < branch.size(); ++k) {
     // The point at which stability changes is itself neutral.
-    if (branch[k].stability == Stability::neutral && branch[k + 1].stability == Stability::neutral && std::abs(branch[k + 1].parameter - branch[k].parameter) < 1e-5 * std::abs(branch[k].parameter)) continue;
- const Pen::Style style = style_of(
+    if (branch[k].stability == Stability::neutral &&
+        branch[k + 1].stability == Stability::neutral &&
+        std::abs(branch[k + 1].parameter - branch[k].parameter) <
+            1e-5 * std::abs(branch[k].parameter))
+      continue;
+    const Pen::Style style = style_of(
         branch[k].stability == Stability::neutral ? branch[k + 1].stability : branch[k].stability);
     if (panel.lines.size() == earlier_lines || panel.lines.back().pen.style != style)
       panel.lines.push_back({"", {colour, style}, {branch[k].parameter}, {branch[k].state[state]}});
@@ -188,7 +192,7 @@ Figure fit_figure(const Fitter& fitter, const Fit& fit, bool is_logarithmic) {
     Panel& panel = figure.panels.emplace_back(
         Panel{"", "time", fitter.request.observe[k].column, is_logarithmic, true});
     panel.x_is_date = counts_dates(model);
- panel.lines = {{name, {colour}}, {"", {colour, Pen::Style::points}}};
+    panel.lines = {{name, {colour}}, {"", {colour, Pen::Style::points}}};
   }
   for (const Observations::Value& value : fitter.data.values) {
     figure.panels[value.series].lines[1].x.push_back(fitter.data.times[value.time]);

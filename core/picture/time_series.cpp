@@ -35,7 +35,8 @@ std::string model_title(const CompiledModel& model) {
 
 bool counts_dates(const CompiledModel& model) {
   const Location start = model.settings().location_of("start");
-  return start && looks_like_date(trim(std::string_view(start.file->text()).substr(start.offset, start.length)));
+  return start && looks_like_date(trim(
+                      std::string_view(start.file->text()).substr(start.offset, start.length)));
 }
 
 std::string description_after_title(const CompiledModel& model) {

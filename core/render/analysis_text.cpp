@@ -67,7 +67,12 @@ std::string branch_text(const std::vector<BranchPoint>& branch) {
   std::size_t first = 0;
   double largest = 0;
   for (const BranchPoint& point : branch) largest = std::max(largest, std::abs(point.parameter));
-  const auto place = [&](std::size_t k) { return format_brief(std::abs(branch[k].parameter) < 1e-7 * largest ? 0 : branch[k].parameter); };
+  const auto place = [&](std::size_t k) {
+    return format_brief((k == 0 || k + 1 == branch.size()) &&
+                                std::abs(branch[k].parameter) < 1e-7 * largest
+                            ? 0
+                            : branch[k].parameter);
+  };
   const auto stability = [&](std::size_t k) {
     return branch[branch[k].stability == Stability::neutral ? k + 1 : k].stability;
   };

@@ -41,9 +41,10 @@ void Field::foresee_inflows(double time, std::span<const double> x, double brief
   std::ranges::copy(x, inputs.begin());
   evaluate(time);
   const double moment = 0.01 * brief;
-  for (Index i = 0; i < dynamics.state_count; ++i)
-    inputs[i] =
-        std::max(x[i] + moment * results_[i], dynamics.nonnegative[i] ? x[i] / 2 : -HUGE_VAL);
+  for (Index i = 0; i < dynamics.state_count; ++i) {
+    inputs[i] += moment * results_[i];
+    if (dynamics.nonnegative[i]) inputs[i] = std::max(inputs[i], x[i] / 2);
+  }
   const std::vector<double> before(results_.begin(), results_.end());
   evaluate(time + moment);
   const auto is_flooded = [&](Index i) {

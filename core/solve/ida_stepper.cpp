@@ -115,7 +115,7 @@ class IdaStepper final : public Stepper, private IdaProblem {
                               N_Vector /*residual*/, N_Vector* changes, N_Vector* change_rates,
                               N_Vector* results, void* data, N_Vector /*work*/, N_Vector /*work*/,
                               N_Vector /*work*/) {
-    // In the simultaneous corrector, this always follows a residual at the same point.
+    // This always follows a residual at the same point.
     IdaStepper& stepper = self(data);
     for (std::size_t p = 0; p < static_cast<std::size_t>(count); ++p) {
       double* result = numbers_of(results[p]);
@@ -148,11 +148,12 @@ class IdaStepper final : public Stepper, private IdaProblem {
       std::fill(rates + field_.dynamics.state_count, rates + field_.size(), 0);
     }
     if (is_first) {
-      IDASensInit(ida_->memory, static_cast<int>(parameters_), IDA_SIMULTANEOUS, change_residuals,
+      // With the simultaneous corrector, IDAS 5.4 leaves sensitivities out of its error test.
+      IDASensInit(ida_->memory, static_cast<int>(parameters_), IDA_STAGGERED, change_residuals,
                   changes_.data(), change_rates_.data());
       IDASetSensErrCon(ida_->memory, SUNTRUE);
     } else {
-      IDASensReInit(ida_->memory, IDA_SIMULTANEOUS, changes_.data(), change_rates_.data());
+      IDASensReInit(ida_->memory, IDA_STAGGERED, changes_.data(), change_rates_.data());
     }
     IDASensSVtolerances(ida_->memory, field_.dynamics.rtol, tolerances_.data());
   }

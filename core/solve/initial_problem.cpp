@@ -10,6 +10,25 @@
 
 namespace warren {
 
+namespace {
+
+Diagnostic lack_of_start(const Dae& dae, Index variable) {
+  if (dae.has_name(variable))
+    return error_at(dae.location(variable), quoted(dae.name(variable)) + " has no initial value",
+                    "give it a start value, or an equation under `initial_equations`");
+  Index row = 0;
+  while (row + 1 < dae.equations.size() &&
+         std::ranges::count(dae.equations[row].slots, Slot::variable(variable), &Slot::positive) ==
+             0)
+    ++row;
+  return error_at(
+      dae.flat.location(dae.equations[row].provenance),
+      "the expression under `der` here has no initial value",
+      "give it a variable of its own with a start value, as in `v = der(x)` and `der(v) = ...`");
+}
+
+}  // namespace
+
 InitialProblem::InitialProblem(const Dae& dae, const Variant& variant)
     : unknowns(variant.sorted.unknowns),
       dae_(dae),
@@ -31,8 +50,7 @@ InitialProblem::InitialProblem(const Dae& dae, const Variant& variant)
     if (is_determined_[v] || dae.variables[v].has_start() ||
         !(variant.is_state(v) || dae.variables[v].discrete))
       continue;
-    diagnostics.add(error_at(dae.location(v), quoted(dae.name(v)) + " has no initial value",
-                             "give it a start value, or an equation under `initial_equations`"));
+    diagnostics.add(lack_of_start(dae, v));
   }
   diagnostics.throw_errors();
 
@@ -64,6 +82,11 @@ std::vector<Condition> InitialProblem::collect_conditions(std::vector<bool>& is_
   for (Index i = sorted.state_count; i < sorted.unknowns.size(); ++i)
     conditions.push_back(
         {sorted.results[i], Slot(), sorted.residual_sources[i - sorted.state_count]});
+  const auto is_next = [&](Slot next, Slot now) {
+    return dae_.flat.context->discrete_time && now.is_variable() && !now.negated() &&
+           dae_.rate_of[now.index()] != no_index &&
+           next == Slot::variable(dae_.rate_of[now.index()]);
+  };
   const auto gives = [&](Slot target, Slot value) {
     return target.is_variable() && target.index() < is_open.size() && is_open[target.index()] &&
            (graph_.variability(value) & ~varies::with_time) == 0;
@@ -78,6 +101,10 @@ std::vector<Condition> InitialProblem::collect_conditions(std::vector<bool>& is_
       if (condition.right.negated())
         condition = {-condition.left, -condition.right, condition.provenance, condition.steady};
       if (!dae_.flat.context->discrete_time) condition.right = Slot();
+    } else if (is_next(condition.left, condition.right) ||
+               is_next(condition.right, condition.left)) {
+      if (!is_next(condition.left, condition.right)) std::swap(condition.left, condition.right);
+      condition.steady = condition.right.index();
     } else if (gives(condition.left, condition.right) || gives(condition.right, condition.left)) {
       if (!gives(condition.left, condition.right)) std::swap(condition.left, condition.right);
       is_open[condition.left.index()] = false;
@@ -149,6 +176,13 @@ void InitialProblem::split(const std::vector<Condition>& conditions,
   for (Index j = 0; j < open.size(); ++j) {
     if (matching.row_of[j] != no_index) members[parts[conditions.size() + j]].second.push_back(j);
   }
+  std::map<Index, std::vector<Index>> spare;
+  for (Index j = 0; j < open.size(); ++j) {
+    const std::span<const Index> rows = by_column[j];
+    if (matching.row_of[j] != no_index || rows.empty() || !variant_.is_state(open[j])) continue;
+    if (std::ranges::all_of(rows, [&](Index i) { return parts[i] == parts[rows[0]]; }))
+      spare[parts[rows[0]]].push_back(open[j]);
+  }
   for (auto& [part, member] : members) {
     auto& [rows, columns] = member;
     std::ranges::stable_partition(columns, [&](Index j) { return is_resting[j]; });
@@ -164,6 +198,7 @@ void InitialProblem::split(const std::vector<Condition>& conditions,
     std::vector<Condition> extra;
     for (; next < rows.size(); ++next) extra.push_back(conditions[rows[next]]);
     add_block(pairs, extra);
+    if (!pairs.empty()) blocks.back().spare = spare[part];
   }
 }
 

@@ -21,6 +21,8 @@ struct InitialBlock {
   std::vector<Index> unknowns;  ///< Those at rest come first.
   std::vector<Condition> conditions;
   Index resting = 0;
+  /// States with start values that these equations, and no others, read and leave open.
+  std::vector<Index> spare;
   std::unique_ptr<Function> residuals;
 };
 

@@ -89,6 +89,7 @@ class Initializer {
     RestSearch search(finder, block.resting, is_population, guesses, state_);
     if (has_populations) {
       const std::optional<SteadyState> steady = find_steady_state(search);
+      if ((!steady || !steady->extinct.empty()) && rests_with_spare_states(block, search)) return;
       if (!steady) fail_to_solve(block, finder, guesses, true);
       x = steady->rest.x;
       note(block, *steady);
@@ -99,6 +100,35 @@ class Initializer {
     }
     if (!state_.changes.empty()) differentiate(block, finder, guesses, x);
     state_.scatter(block.unknowns, x);
+  }
+
+  /// A free state keeps its start value only if a positive steady state does not need another.
+  bool rests_with_spare_states(const InitialBlock& block, const RestSearch& search) {
+    if (block.spare.empty() || block.conditions.size() > block.unknowns.size() ||
+        block.unknowns.size() + block.spare.size() > RootFinder::largest_dense)
+      return false;
+    FunctionSpec spec = block.residuals->spec();
+    spec.inputs.insert(spec.inputs.end(), block.spare.begin(), block.spare.end());
+    spec.outputs.resize(spec.inputs.size());
+    const Function widened(state_.variant->workshop, spec);
+    RootFinder finder(widened);
+    finder.load(state_.time, state_.values);
+    finder.totals = search.finder.totals;
+    for (Total& total : finder.totals) total.weights.resize(spec.inputs.size());
+    std::vector<double> x = state_.gather(spec.inputs);
+    for (std::size_t j = 0; j < x.size(); ++j) {
+      using enum RootFinder::Role;
+      if (dae_.variables[spec.inputs[j]].nonnegative)
+        finder.roles[j] = x[j] == 0 ? held : (j < block.resting ? per_head : positive);
+    }
+    if (!finder.solve(x) || !std::ranges::equal(finder.residuals(x), finder.term_sizes(x),
+                                                [](double rate, double size) {
+                                                  return std::abs(rate) <= 1e-10 * size;
+                                                }))
+      return false;
+    if (!state_.changes.empty()) refuse_derivative(block);
+    state_.scatter(spec.inputs, x);
+    return true;
   }
 
   bool solve_from_guesses(const InitialBlock& block, RootFinder& finder,
@@ -168,17 +198,18 @@ class Initializer {
     fail_run(std::move(error));
   }
 
+  [[noreturn]] void refuse_derivative(const InitialBlock& block) const {
+    fail_run(error_at(dae_.location(block.unknowns[0]),
+                      "the steady state of " + names_in(block.unknowns) +
+                          " has no derivative that can be worked out",
+                      "it is one of a continuum, or keeps a total whose weights depend on the "
+                      "parameter; start these with `init: fixed`"));
+  }
+
   /// By the implicit function theorem. A total follows the guesses.
   void differentiate(const InitialBlock& block, RootFinder& finder,
                      const std::vector<double>& guesses, const std::vector<double>& x) {
-    const auto refuse = [&] {
-      fail_run(error_at(dae_.location(block.unknowns[0]),
-                        "the steady state of " + names_in(block.unknowns) +
-                            " has no derivative that can be worked out",
-                        "it is one of a continuum, or keeps a total whose weights depend on the "
-                        "parameter; start these with `init: fixed`"));
-    };
-    if (!finder.is_isolated(x)) refuse();
+    if (!finder.is_isolated(x)) refuse_derivative(block);
     Variation variation(*block.residuals);
     for (std::vector<double>& changes : state_.changes) {
       std::vector<double> of_guesses;
@@ -196,7 +227,7 @@ class Initializer {
           drift += total.weights[j] * at_guesses[j];
           size += std::abs(total.weights[j] * at_guesses[j]);
         }
-        if (std::abs(drift) > 1e-8 * size) refuse();
+        if (std::abs(drift) > 1e-8 * size) refuse_derivative(block);
         right.push_back(
             std::inner_product(of_guesses.begin(), of_guesses.end(), total.weights.begin(), 0.0));
       }

@@ -49,7 +49,7 @@ void Instants::settle_switches() {
   } while (switchboard().update(false));
 }
 
-bool Instants::settle() {
+bool Instants::settle(bool is_last) {
   firings_in_instant_ = 0;
   const bool is_first = std::exchange(is_first_, false);
   if (is_first) {
@@ -67,7 +67,12 @@ bool Instants::settle() {
   loops().solve();
   shifts_.assign(state_.changes.size(), 0);
   if (!is_first && !state_.model.is_discrete()) begin_shift(timed);
-  if (switchboard().update(true) && !switchboard().has_stopped_at_zero()) settle_switches();
+  while (!is_first && switchboard().update(true)) loops().solve();
+  const bool held_on_arrival =
+      is_last && !is_first &&
+      std::ranges::count(equipment_->conditions.at(state_.time, state_.values)
+                             .first(state_.variant->assertions.size()),
+                         0) == 0;
   while (true) {
     const bool has_fired = fire_due(std::exchange(due, {}));
     const bool has_switched = switchboard().update(false);
@@ -75,7 +80,8 @@ bool Instants::settle() {
     settle_switches();
   }
   end_shift();
-  if (!must_stop_) check_assertions();
+  // What would only fail just after the last instant has not failed.
+  if (!must_stop_ && !(held_on_arrival && firings_in_instant_ == 0)) check_assertions();
   equipment_->watchman.check_instant();
   switchboard().resume();
   return !must_stop_;
@@ -124,9 +130,26 @@ void Instants::fire(Index event) {
     has_changed |= std::exchange(state_.values[plan.targets[k]], values[k]) != values[k];
   }
   must_stop_ |= origin.stops;
+  if (plan.condition != no_index) watch_accumulation(event);
   if (!origin.text.empty() && !has_changed) return;
   Firings& firings = state_.firings[event];
   if (++firings.count <= Firings::most_times) firings.times.push_back(state_.time);
+}
+
+/// Firings that close in on a point, as a ball's bounces do, soon come too close to be told apart,
+/// and would then be lost in silence.
+void Instants::watch_accumulation(Index event) {
+  Cadence& cadence = cadences_[event];
+  const double gap = state_.time - std::exchange(cadence.last_time, state_.time);
+  if (gap == 0) return;
+  const bool is_closing_in = gap < 0.995 * std::exchange(cadence.last_gap, gap);
+  cadence.closings = is_closing_in ? cadence.closings + 1 : 0;
+  if (!is_closing_in || !std::isfinite(cadence.first_gap)) cadence.first_gap = gap;
+  if (cadence.closings < 4 || gap > 3e-5 * cadence.first_gap || must_stop_) return;
+  fail_run(error_at(state_.model.flat.location(state_.variant->events[event].provenance),
+                    "this event chatters " + at_time(state_.time) +
+                        ": its firings come ever closer together, without end",
+                    "end the series once it is small, with a discrete variable or `stop`"));
 }
 
 void Instants::check_assertions() {

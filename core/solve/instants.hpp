@@ -23,7 +23,7 @@ class Instants {
   void guess_switches();
 
   /// Brings the state to rest at its time. Returns false if an event ends the run.
-  bool settle();
+  bool settle(bool is_last);
 
   /// The next instant that is known beforehand, if it comes by `horizon`.
   double next_time(double horizon);
@@ -54,9 +54,17 @@ class Instants {
     bool conditions_move = conditions.moves();
   };
 
+  struct Cadence {
+    double last_time = -HUGE_VAL;
+    double last_gap = HUGE_VAL;
+    double first_gap = HUGE_VAL;  ///< Of the present series of shrinking gaps.
+    int closings = 0;
+  };
+
   void settle_switches();
   bool fire_due(std::vector<Index> due);
   void fire(Index event);
+  void watch_accumulation(Index event);
   void check_assertions();
   void begin_shift(const std::vector<TimedEvents::Firing>& timed);
   void end_shift();
@@ -66,6 +74,7 @@ class Instants {
   std::unique_ptr<Equipment> equipment_;
   std::optional<TimedEvents> timed_events_;
   std::vector<bool> was_true_;  ///< By condition.
+  std::map<Index, Cadence> cadences_;
   bool is_first_ = true;
   bool must_stop_ = false;
   int firings_in_instant_ = 0;

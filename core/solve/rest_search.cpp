@@ -212,6 +212,7 @@ std::optional<Rest> RestSearch::polish(std::vector<double> x, const Absence& abs
 }
 
 std::vector<Rest> RestSearch::rests(const Absence& absent, int effort) {
+  const std::size_t further_tries = static_cast<std::size_t>(std::min(effort, 24));
   std::vector<Rest> found;
   const auto try_from = [&](std::vector<double> x) {
     std::optional<Rest> rest = polish(std::move(x), absent);
@@ -242,7 +243,7 @@ std::vector<Rest> RestSearch::rests(const Absence& absent, int effort) {
   }
   for (const double factor : {2.0, 0.5, 10.0, 0.1, 1e3, 1e-3, 1e6, 1e-6, 1.3, 0.77, 4.0, 0.25,
                               100.0, 0.01, 1e12, 1e-12}) {
-    if (effort-- <= 0) return found;
+    if (effort-- <= 0) break;
     try_from(scaled([&](std::size_t /*j*/, double value) { return factor * value; }));
   }
   for (Scatter scatter; effort > 0; --effort) {
@@ -250,6 +251,23 @@ std::vector<Rest> RestSearch::rests(const Absence& absent, int effort) {
     try_from(scaled([&](std::size_t j, double value) {
       return (nonnegative[j] || j >= state_count || scatter.uniform() < 0.6 ? value : -value) *
              scatter.factor(decades);
+    }));
+  }
+  // Where there are several, more lie between them, near the guess, and at mixtures of them.
+  Scatter scatter(1);
+  for (std::size_t tries = 0;
+       found.size() > 1 && tries < std::min(further_tries * found.size(), 50 * further_tries);
+       ++tries) {
+    const auto any = [&] {
+      return found[static_cast<std::size_t>(scatter.uniform() * static_cast<double>(found.size()))]
+          .x;
+    };
+    const std::vector<double> a = any();
+    const std::vector<double> b = any();
+    try_from(scaled([&](std::size_t j, double value) {
+      if (tries % 3 == 0) return value * scatter.factor(0.15);
+      return tries % 3 == 1 ? std::lerp(a[j], b[j], scatter.uniform())
+                            : (scatter.uniform() < 0.5 ? a[j] : b[j]);
     }));
   }
   return found;

@@ -1,6 +1,7 @@
 #include "solve/root_finder.hpp"
 
 #include <algorithm>
+#include <cfenv>
 #include <cmath>
 #include <numeric>
 
@@ -211,27 +212,61 @@ bool RootFinder::search_line(std::vector<double>& x, std::vector<double>& residu
   return false;
 }
 
+double RootFinder::relative_error(std::span<const double> residual,
+                                  std::span<const double> scales) {
+  double error = 0;
+  for (std::size_t i = 0; i < residual.size(); ++i) {
+    if (residual[i] != 0) error = std::max(error, std::abs(residual[i]) / scales[i]);
+  }
+  return error;
+}
+
+/// A rate that has only underflowed is not zero.
+bool RootFinder::has_underflowed(std::span<const double> x) {
+  std::feclearexcept(FE_UNDERFLOW);
+  const std::span<const double> terms = term_sizes(x);
+  if (std::fetestexcept(FE_UNDERFLOW) == 0) return false;
+  for (std::size_t i = 0; i < terms.size(); ++i) {
+    if (!is_held(i) && terms[i] < 1e-300) return true;
+  }
+  return false;
+}
+
+/// Where every term vanishes at the root, the residual shrinks no faster than they do. So what is
+/// on its way to zero is tried there.
+bool RootFinder::arrives_at_zero(std::vector<double>& x, std::span<const double> start) {
+  double largest = 0;
+  for (const double value : x) largest = std::max(largest, std::abs(value));
+  std::vector<double> trial = x;
+  for (std::size_t j = 0; j < size(); ++j) {
+    if (roles[j] == Role::free &&
+        std::abs(x[j]) < std::max(1e-7 * std::abs(start[j]), 1e-14 * largest))
+      trial[j] = 0;
+  }
+  std::vector<double> residual;
+  if (trial == x || !measure(trial, residual) ||
+      relative_error(residual, sizes(trial)) > acceptable)
+    return false;
+  x = std::move(trial);
+  return true;
+}
+
 bool RootFinder::solve(std::vector<double>& x) {
   std::vector<double> residual;
   if (!measure(x, residual)) return false;
   const std::vector<double> start = x;
-  const std::vector<double> first_sizes = sizes(x);
+  double error = HUGE_VAL;
   for (int iteration = 0;; ++iteration) {
     std::vector<double> scales = sizes(x);
-    double error = 0;
-    for (std::size_t i = 0; i < residual.size(); ++i) {
-      // At a root where every term vanishes, the terms at the start give the scale.
-      const double floor = is_positive(i) ? 0 : 1e-16 * first_sizes[i];
-      if (residual[i] != 0) error = std::max(error, std::abs(residual[i]) / (scales[i] + floor));
-    }
-    if (error <= polished || iteration == most_iterations) return error <= acceptable;
+    error = relative_error(residual, scales);
+    if (error <= polished || iteration == most_iterations) break;
     for (std::size_t j = 0; j < size(); ++j) {
       if (is_positive(j) && x[j] < 1e-40 * start[j]) return false;
     }
     std::vector<double> right = residual;
     for (double& value : right) value = -value;
     const std::optional<std::vector<double>> step = solve_linear(x, std::move(right));
-    if (!step) return error <= acceptable;
+    if (!step) break;
     // An equation whose terms are all small yet must not veto a step that the others need.
     std::vector<double> ahead;
     move(x, *step, 1, ahead);
@@ -240,9 +275,9 @@ bool RootFinder::solve(std::vector<double>& x) {
       if (residual[i] == 0 || scales[i] == 0)
         scales[i] = std::max({scales[i], sizes_ahead[i], std::abs(residual[i]), 1e-300});
     }
-    if (!search_line(x, residual, *step, scales, error <= acceptable ? 1 : 25))
-      return error <= acceptable;
+    if (!search_line(x, residual, *step, scales, error <= acceptable ? 1 : 25)) break;
   }
+  return (error <= acceptable && !has_underflowed(x)) || arrives_at_zero(x, start);
 }
 
 }  // namespace warren

@@ -75,6 +75,9 @@ class RootFinder {
             std::vector<double>& result) const;
   bool search_line(std::vector<double>& x, std::vector<double>& residual,
                    std::span<const double> step, std::span<const double> scales, int tries);
+  static double relative_error(std::span<const double> residual, std::span<const double> scales);
+  bool has_underflowed(std::span<const double> x);
+  bool arrives_at_zero(std::vector<double>& x, std::span<const double> start);
   JacobianMachine& machine_for(const JacobianPlan& plan);
 
   double time_ = 0;

@@ -52,6 +52,10 @@ void Setup::set(const std::string& assignment, const std::string& origin) {
     fail(whole, quoted(text) + " does not have the form NAME=VALUE",
          "for example, `births.alpha=0.2`");
   }
+  const std::string_view value = text.substr(equals + 1);
+  if (value.find(',') < find_equals(value) && find_equals(value) != std::string_view::npos &&
+      value.find('(') == std::string_view::npos)
+    fail(whole, quoted(text) + " sets several things at once", "repeat the option for each");
   request.overrides.push_back({{canonical_name(trim(text.substr(0, equals))),
                                 {whole.file, 0, equals},
                                 parse_value(snippet_from(whole, equals + 1))}});
@@ -105,8 +109,8 @@ double parameter_value(const CompiledModel& model, const Setting& pattern,
   std::erase_if(found, [](const Quantity& quantity) { return !quantity.is_parameter; });
   if (found.empty())
     fail(pattern.location, quoted(pattern.key) + " is a variable, not a parameter",
-         "the value that it starts from is " + quoted(pattern.key + ".start") +
-             ", or a Population's `initial_population`");
+         "a Population starts from its `initial_population`, and a plain variable `x` from "
+         "`x.start`");
   const Variant& variant = model.first_variant();
   const Graph::Scratch scratch(variant.workshop.slicer.graph);
   FunctionSpec spec;

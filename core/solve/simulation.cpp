@@ -73,7 +73,7 @@ class Run {
 
   /// Returns whether the run goes on.
   bool pass_instant() {
-    const bool goes_on = instants_.settle();
+    const bool goes_on = instants_.settle(state_.time >= grid_.stop() - slack(state_.time));
     const double time = state_.time;
     outputs_->load(state_.values);
     pivots_->load(state_.values);

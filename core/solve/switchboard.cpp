@@ -16,7 +16,12 @@ Switchboard::Switchboard(RunState& state, double span)
       of_states_(*variant_.state_indicators),
       of_time_(*variant_.timed_indicators),
       traces_(count()),
-      chatter_(variant_.sorted.switches.size()) {}
+      chatter_(variant_.sorted.switches.size()) {
+  const auto has = [&](Op op) {
+    return std::ranges::count(variant_.state_switches, op, &Switch::op) > 0;
+  };
+  has_equalities_ = has(Op::sign) || (has(Op::less_equal) && has(Op::floor));
+}
 
 double Switchboard::margin(const Switch& which, double indicator) const {
   const double held = state_.values[which.variable];
@@ -45,12 +50,24 @@ bool Switchboard::set(const Switch& which, Chatter& chatter, double value) {
                     "the jump by a steep ramp such as `tanh`"));
 }
 
-double Switchboard::called_for(const Switch& which, double indicator, bool stops_at_zero) {
-  const double value = std::isnan(indicator) ? indicator : switch_value(which, algebra_, indicator);
-  const bool passes_zero =
-      stops_at_zero && which.op == Op::sign && value * state_.values[which.variable] < 0;
-  has_stopped_at_zero_ |= passes_zero;
-  return passes_zero ? 0 : value;
+/// `before` is the indicator a moment ago, under the values that the other switches have now.
+double Switchboard::called_for(const Switch& which, double before, double indicator) const {
+  const bool passes_zero = (which.op == Op::sign || which.op == Op::less_equal) &&
+                           (before == 0 || before * indicator < 0);
+
+  return std::isnan(indicator) ? indicator
+                               : switch_value(which, algebra_, passes_zero ? 0 : indicator);
+}
+
+std::span<const double> Switchboard::indicators_after(double moment) {
+  const std::vector<double> rates = evaluate(variant_.dynamics, state_.time, state_.values);
+  std::vector<double> moved = state_.gather(variant_.sorted.unknowns);
+  for (Index i = 0; i < variant_.sorted.state_count; ++i) {
+    moved[i] += moment * rates[i];
+    if (variant_.nonnegative[i]) moved[i] = std::max(moved[i], 0.0);
+  }
+  of_states_.load(state_.values);
+  return of_states_(state_.time + moment, moved);
 }
 
 std::pair<const Function*, std::size_t> Switchboard::first_due() {
@@ -72,21 +89,31 @@ std::pair<const Function*, std::size_t> Switchboard::first_due() {
 }
 
 bool Switchboard::update(bool stops_at_zero) {
-  has_stopped_at_zero_ = false;
+  const auto copy = [](std::span<const double> numbers) {
+    return std::vector(numbers.begin(), numbers.end());
+  };
+  const double slack = time_slack(state_.model.settings(), state_.time);
+
   bool has_changed = false;
-  const std::span<const double> timed =
-      of_time_.at(state_.time + time_slack(state_.model.settings(), state_.time), state_.values);
+  std::vector<double> before =
+      stops_at_zero ? copy(of_time_.at(state_.time - slack, state_.values)) : std::vector<double>();
+  const std::span<const double> timed = of_time_.at(state_.time + slack, state_.values);
   for (std::size_t k = 0; k < timed.size(); ++k) {
     const Switch& which = variant_.timed_switches[k];
-    has_changed |= set(which, chatter_[count() + k], called_for(which, timed[k], stops_at_zero));
+    has_changed |= set(which, chatter_[count() + k],
+                       called_for(which, before.empty() ? NAN : before[k], timed[k]));
   }
+  before = stops_at_zero && has_equalities_
+               ? copy(indicators_after(-std::max(1e-12 * span_, 10 * slack)))
+               : std::vector<double>();
   const std::span<const double> indicators = of_states_.at(state_.time, state_.values);
   for (std::size_t k = 0; k < indicators.size(); ++k) {
     const Switch& which = variant_.state_switches[k];
     if (std::isnan(indicators[k]) || (traces_[k].is_resting && margin(which, indicators[k]) == 0))
       continue;
     traces_[k].is_resting = false;
-    has_changed |= set(which, chatter_[k], called_for(which, indicators[k], stops_at_zero));
+    has_changed |=
+        set(which, chatter_[k], called_for(which, before.empty() ? NAN : before[k], indicators[k]));
   }
   return has_changed;
 }
@@ -99,13 +126,8 @@ bool Switchboard::look_ahead() {
   }
   if (on_boundary.empty()) return false;
   const std::vector<double> before(indicators.begin(), indicators.end());
-  const double moment =
-      std::max(1e-9 * span_, 10 * time_slack(state_.model.settings(), state_.time));
-  const std::vector<double> rates = evaluate(variant_.dynamics, state_.time, state_.values);
-  std::vector<double> ahead = state_.gather(variant_.sorted.unknowns);
-  for (Index i = 0; i < variant_.sorted.state_count; ++i)
-    ahead[i] = std::max(ahead[i] + moment * rates[i], variant_.nonnegative[i] ? 0 : -HUGE_VAL);
-  const std::span<const double> after = of_states_(state_.time + moment, ahead);
+  const std::span<const double> after = indicators_after(
+      std::max(1e-9 * span_, 10 * time_slack(state_.model.settings(), state_.time)));
   bool has_changed = false;
   for (const std::size_t k : on_boundary) {
     const Switch& which = variant_.state_switches[k];

@@ -14,11 +14,12 @@ class Switchboard final : public Margins {
   Switchboard(RunState& state, double span);
 
   /// Gives each switch the value that its indicator calls for. Returns whether any changed.
-  /// With `stops_at_zero`, a sign that has flipped is made zero, so that an equality can be seen.
+  /// With `stops_at_zero`, an indicator that is passing through zero counts as zero, so that an
+  /// equality can be seen.
   bool update(bool stops_at_zero);
   /// Gives each switch that is on its boundary the value that it has just afterwards.
   bool look_ahead();
-  [[nodiscard]] bool has_stopped_at_zero() const { return has_stopped_at_zero_; }
+
   /// The indicator of the first switch that is due to change: a function, or null, and its output.
   std::pair<const Function*, std::size_t> first_due();
 
@@ -47,7 +48,9 @@ class Switchboard final : public Margins {
 
   [[nodiscard]] double margin(const Switch& which, double indicator) const;
   bool set(const Switch& which, Chatter& chatter, double value);
-  double called_for(const Switch& which, double indicator, bool stops_at_zero);
+  [[nodiscard]] double called_for(const Switch& which, double before, double indicator) const;
+  /// By one step of Euler's method, which may be backwards.
+  std::span<const double> indicators_after(double moment);
 
   RunState& state_;
   const Variant& variant_;
@@ -57,7 +60,9 @@ class Switchboard final : public Margins {
   Evaluation of_time_;
   std::vector<Trace> traces_;
   std::vector<Chatter> chatter_;  ///< For the state switches, and then the timed ones.
-  bool has_stopped_at_zero_ = false;
+
+  bool has_equalities_ =
+      false;  ///< Among the state switches, which could hold for just an instant.
   double previous_time_ = 0;
   double previous_step_ = 0;
   double longest_step_ = count() > 0 ? 1e-4 * span_ : HUGE_VAL;

@@ -155,8 +155,8 @@ class Explainer {
             ? error_at(dae_.flat.location(first),
                        subject(instance) + " has too many equations: " + dae_.describe(first) +
                            " has nothing left to determine",
-                       "remove it; a parameter or a discrete variable takes no equation, and an "
-                       "equation must not repeat others")
+                       "what changes by an equation belongs under `variables`, and not "
+                       "`parameters`; if it repeats another, remove it")
             : error_at(
                   dae_.flat.location(first),
                   subject(instance) + " has too many equations for " + listed(names, 6),
@@ -164,6 +164,10 @@ class Explainer {
     std::set<std::pair<Index, Index>> shown{{first.origin, first.instance}};
     for (const Index equation : equations) {
       const Provenance other = dae_.equations[equation].provenance;
+      if (dae_.flat.origin(other).kind == Origin::Kind::unconnected)
+        error.help =
+            "a component with a port already has its equations; connect a process to it, or use a "
+            "plain variable";
       if (shown.size() < 4 && shown.emplace(other.origin, other.instance).second) {
         error.notes.push_back(
             note_at(dae_.flat.location(other), "it competes with " + dae_.describe(other)));
@@ -187,7 +191,16 @@ bool is_balanced(const Dae& dae) {
 }
 
 void explain_imbalance(const Dae& dae) {
-  const Imbalance imbalance = find_imbalance(dae);
+  Imbalance imbalance = find_imbalance(dae);
+  // A state could stand in for any unknown, but one that has its equation is not what is missing.
+  const auto is_unknown = [&](Index variable) { return dae.rate_of[variable] == no_index; };
+  const Incidence direct = dae.incidence(is_unknown);
+  const Matching matching = maximum_matching(direct);
+  if (std::ranges::count(matching.column_of, no_index) == 0) {
+    imbalance.open_variables = competing_rows(direct.transposed(), matching.transposed());
+    std::erase_if(imbalance.open_variables,
+                  [&](Index variable) { return dae.is_known(variable) || !is_unknown(variable); });
+  }
   Explainer explainer(dae);
   explainer.explain_shortage(imbalance.open_variables);
   explainer.explain_surplus(imbalance.surplus_equations);

@@ -1,6 +1,7 @@
 #include "support/csv_reader.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <optional>
 #include <set>
@@ -38,7 +39,11 @@ class Records {
       bad_quote_ = {};
       const std::size_t first = text_.find_first_not_of(' ', at_);
       const std::string_view line = text_.substr(std::min(first, text_.size()));
-      comment_ = line.starts_with('#') && !line.starts_with("#N/A");
+      // A spreadsheet's error values start with the same mark.
+      comment_ = line.starts_with('#') &&
+                 std::ranges::none_of(
+                     std::array{"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"},
+                     [&](const char* error) { return line.starts_with(error); });
       do {
         record.push_back(field());
       } while (at_++ < text_.size() && text_[at_ - 1] == separator_);

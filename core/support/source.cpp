@@ -28,7 +28,9 @@ namespace {
       neighbours.push_back(entry.path().filename().string());
     }
   }
-  const std::string near = code == ENOENT ? nearest(wanted.filename().string(), neighbours) : "";
+  const std::string name = wanted.filename().string();
+  const std::string near =
+      code == ENOENT ? nearest(wanted.has_extension() ? name : name + ".yaml", neighbours) : "";
   const std::string general =
       named_at ? "a path is relative to the file that holds it" : "check the name and the folder";
   fail(named_at, "cannot read " + quoted(path) + ": " + std::generic_category().message(code),

@@ -110,7 +110,10 @@ void Table::fail_at_cell(std::size_t row, std::size_t column, const std::string&
 const Cell& Table::cell(std::size_t row, std::size_t column, Location used_at) const {
   const Cell& found = raw(row, column);
   if (found.kind == Cell::Kind::missing) {
-    fail_at_cell(row, column, "is missing", "fill it in, or leave the row out", used_at);
+    fail_at_cell(
+        row, column, "is missing",
+        R"(fill it in, or leave the row out; a model can test for a missing cell with `== ""`)",
+        used_at);
   }
   if (found.kind == Cell::Kind::doubtful) {
     fail_at_cell(row, column,

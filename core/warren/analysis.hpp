@@ -25,7 +25,8 @@ struct Equilibrium {
   Kind kind = Kind::degenerate;
   std::optional<double> period;       ///< Of the leading oscillation.
   std::optional<double> return_time;  ///< In which a disturbance shrinks by a factor of e.
-  /// For each absent population, its rate of growth per head when rare.
+  /// For each absent population, its rate of growth per head when rare, together with any other
+  /// stages or patches that it needs. It is empty for a large model.
   std::map<std::string, double> invasion_rates;
   bool is_continuum = false;  ///< It stands for a whole line or surface of equilibria.
 };

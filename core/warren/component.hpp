@@ -38,6 +38,8 @@ class Variable : public Expression {
  public:
   /// The initial value of a state that nothing else determines; otherwise a guess.
   Variable& start(const Expression& value);
+  /// That value, as the parameter `x.start`, which users may set.
+  [[nodiscard]] Expression start_value() const;
   /// Makes the start value an initial condition.
   Variable& fixed();
   /// Changed by events only.

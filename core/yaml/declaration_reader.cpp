@@ -164,6 +164,9 @@ class DeclarationReader {
   }
 
   void read_component(const YamlNode& node, std::string_view inner_path) {
+    if (node.is(Kind::scalar) && result_.name.text() == "type")
+      fail(result_.location, "`type` is level with the name of its component",
+           "indent the keys of a component further than its name");
     expect_map(node, "a component",
                node.is(Kind::scalar) && is_name(node.text) ? "{type: " + node.text + "}"
                                                            : "{type: Population}");

@@ -83,3 +83,14 @@ TEST_CASE("a parameter that decides structure cannot be varied") {
   CHECK(error_from([] { bifurcations(example("circuit"), "n", 2, 5); }) ==
         Has{"decides the structure"});
 }
+
+TEST_CASE("points that are close together, or tiny beside the range, are found to their digits") {
+  const std::string herd =
+      "parameters: {p: 3.3}\nvariables: {x: {start: 1, nonnegative: true}}\nequations:\n  - der(x) "
+      "= ";
+  check_points(Model::parse(herd + "x * ((p - 1) * (p - 1.01) - x)"), "p", 0, 5,
+               {{Kind::transcritical, 1}, {Kind::transcritical, 1.01}});
+  check_points(Model::parse(herd + "x * (p - 1 - x)"), "p", 0, 1e9, {{Kind::transcritical, 1}});
+  check_points(Model::parse(herd + "0.01 - (x - 2)^2 - (p - 3.3)^2"), "p", 0, 10,
+               {{Kind::fold, 3.2}, {Kind::fold, 3.4}});
+}

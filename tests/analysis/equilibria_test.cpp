@@ -98,3 +98,42 @@ TEST_CASE("a model that depends on time must be frozen") {
   CHECK(error_from([&] { equilibria(model); }) == Has{"`--at TIME`"});
   CHECK(equilibria(model, {.frozen_at = 20}).found.at(1).state[0] == near(120, 1e-13));
 }
+
+TEST_CASE("the stages of a species invade together") {
+  const Equilibria result = equilibria(Model::parse(R"(
+components:
+  young: {type: Population}
+  adults: {type: Population}
+  births: {type: Immigration, rate: 4 * adults.population, species: young}
+  growing: {type: Transfer, rate: 1, from: young, to: adults}
+  deaths: {type: Starvation, gamma: 1, species: adults})"));
+  CHECK(result.found.at(0).invasion_rates.at("young.population") == near(1, 1e-13));
+}
+
+TEST_CASE("only true roots are listed, and all of a small polynomial model's") {
+  for (const auto& [equations, count] : std::vector<std::pair<std::string, std::size_t>>{
+           {"der(x) = -x * (x - 2)^2, der(y) = -y", 2},
+           {"der(x) = -x^3, der(y) = -y", 1},
+           {"der(x) = exp(-x), der(y) = -y", 0},
+           {"der(x) = x * (2 - y), y^3 + y = x", 2},
+           {"der(x) = x * (x - 1) * (3 - x) + 0.01 * (y - x), der(y) = y * (y - 1) * (3 - y) + "
+            "0.01 * (x - y)",
+            9}}) {
+    const std::string yaml = "variables: {x: 1, y: 1}\nequations: [" + equations + "]";
+    CAPTURE(yaml);
+    CHECK(equilibria(Model::parse(yaml)).found.size() == count);
+  }
+}
+
+TEST_CASE("a slow mode is not lost beside a fast one") {
+  const Equilibria result = equilibria(
+      Model::parse("variables: {x: {start: 1, nonnegative: true}, y: {start: 1, nonnegative: "
+                   "true}}\nequations: [der(x) = 1e-9 * x * (1 - x), der(y) = 1e9 * y * (1 - y)]"));
+  CHECK(std::ranges::count(result.found, Stability::unstable, &Equilibrium::stability) == 3);
+  CHECK(result.found.back().stability == Stability::stable);
+  CHECK(equilibria(
+            Model::parse(
+                "variables: {x: {start: 1, nonnegative: true}}\nequations: [der(x) = sqrt(x) - x]"))
+            .found.at(0)
+            .stability == Stability::unstable);
+}

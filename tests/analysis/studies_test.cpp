@@ -224,5 +224,14 @@ TEST_CASE("faulty data name their row") {
   };
   CHECK(error_for("t,count\n1,2\n2,0\n") == Has{"data.csv:3:"});
   CHECK(error_for("t,count\n-1,2\n") == Has{"data.csv:2:"});
+  CHECK(error_for("\"\",\"t\",\"count\"\n\"1\",5,3\n") == Has{"`--time`"});
   CHECK(error_for("t,hares,lynx\n1,2,3\n") == Has{"hares"});
+}
+
+TEST_CASE("sensitivities are under error control when the states are at rest") {
+  const Result result = sensitivity(
+      example("classic").set("rabbits.initial_population", 20).set("foxes.initial_population", 5),
+      {"rabbits.initial_population"});
+  CHECK(result["d(rabbits.population)/d(rabbits.initial_population)"].back() ==
+        near(std::cos(20), 1e-5));
 }

@@ -3,7 +3,7 @@
 namespace {
 
 /// The figures come from independent integrations at tight tolerances.
-void check_end(Model model, double time, const std::vector<double>& expected,
+void check_end(const Model& model, double time, const std::vector<double>& expected,
                double tolerance = 1e-5) {
   for (const Solver solver : {Solver::ida, Solver::rk}) {
     const Result result = model.simulate({.stop = time, .solver = solver});

@@ -70,3 +70,28 @@ TEST_CASE("a job past a limit is refused") {
   CHECK(error_of("simulation: {stop: 1, interval: 1e-12}") == Has{"limit"});
   CHECK(error_of("events: [{at: 0, every: 1e-12, stop: true}]") == Has{"limit"});
 }
+
+TEST_CASE("the habits of other languages get the form that they have here") {
+  for (const auto& [equation, advice] : std::vector<std::pair<std::string, std::string>>{
+           {"dx/dt = x", "`der(x)`"},
+           {"der(x) = ifelse(x > 1, 1, 0)", "if c then a else b"},
+           {"der(x) = 1 if x < 2 else 0", "if c then a else b"},
+           {"der(x) = np.exp(x)", "no prefix"},
+           {"der(x) = sum(i for i in 1:3)", "`1..3`"},
+           {"x(0) = 3", "start value"},
+           {"der(der(x)) = -x", "`v = der(x)`"}}) {
+    CHECK(error_of("variables: {x: 1}\nequations:\n  - " + equation) == Has{advice});
+  }
+  CHECK(error_of("components:\n  g:\n  type: Population") == Has{"indent the keys"});
+  CHECK(error_of("components:\n  a: {type: Population}\n  simulation: {stop: 2}") ==
+        Has{"move it to the left"});
+}
+
+TEST_CASE("what has its equation is not blamed for a shortage") {
+  CHECK(error_of("variables: {x: 1, y: 1, z: }\nequations: [der(x) = y, der(y) = x]") ==
+        Has{"nothing determines `z`\n"});
+  CHECK(error_of("types: {Births: {extends: Interaction, equations: [b_growth = "
+                 "a.population]}}\ncomponents: {a: {type: Population}, b: {type: Population}, it: "
+                 "{type: Births, a: a, b: b}}") ==
+        Has{"nothing determines `it.a_growth` and `it.a_decline`\n"});
+}

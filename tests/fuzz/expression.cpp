@@ -11,7 +11,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   using namespace warren;
   Diagnostics refusals;
   refusals.attempt([&] {
-    const SourceFile file("input", decode_text({reinterpret_cast<const char*>(data), size}, "input"), true);
+    const SourceFile file("input",
+                          decode_text({reinterpret_cast<const char*>(data), size}, "input"), true);
     const Snippet snippet{file.text(), {&file, 0, file.text().size()}};
     refusals.attempt([&] { to_text(*parse_value(snippet)); });
     refusals.attempt([&] { parse_equation(snippet); });

@@ -13,15 +13,19 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   const Limits limits{1e-4};
   const std::string text(reinterpret_cast<const char*>(data), size);
   // Models that name other files are left out, so that an input stands alone.
-  if (text.find("file") != std::string::npos || text.find(".y") != std::string::npos || text.find(".c") != std::string::npos) return -1;
+  if (text.find("file") != std::string::npos || text.find(".y") != std::string::npos ||
+      text.find(".c") != std::string::npos)
+    return -1;
   try {
-    const auto model = Setup(load_model("input", text, registry.catalogue(), limits), limits).compile();
+    const auto model =
+        Setup(load_model("input", text, registry.catalogue(), limits), limits).compile();
     RunState state(*model, {});
     state.on_progress = [calls = 0](double /*time*/) mutable {
       if (++calls > 300) throw Cancelled{};
     };
     initialize(state);
-    simulate(state, model->selection(), OutputGrid(*model), [](double /*time*/, std::span<const double> /*row*/) {});
+    simulate(state, model->selection(), OutputGrid(*model),
+             [](double /*time*/, std::span<const double> /*row*/) {});
   } catch (const Error&) {
     return 0;
   } catch (const Cancelled&) {

@@ -173,3 +173,33 @@ TEST_CASE("in discrete time a time off the steps is an error, and so is an overs
                  "species: a}}\nsimulation: {stop: 3, discrete_step: 1}") ==
         Has{"below zero in the step from time 0 by `frost`"});
 }
+
+TEST_CASE("an equality that holds only at a jump is seen") {
+  for (const std::string condition :
+       {"mod(time, 12) == 0", "mod(time, 12) <= 0", "mod(time, 12) == 3",
+        "time / 12 == floor(time / 12)", "mod(clock, 12) == 0", "mod(clock, 12) <= 0"}) {
+    CAPTURE(condition);
+    CHECK(value_at("variables: {clock: 0, n: {start: 0, discrete: true}}\nequations: [der(clock) = "
+                   "1]\nevents:\n  - when: " +
+                       condition + "\n    do: n = n + 1",
+                   "n", 38) == 3);
+  }
+}
+
+TEST_CASE("bounces that close in on a point stop the run") {
+  for (const std::string loss : {"0.3", "0.8", "0.97"}) {
+    for (const Solver solver : {Solver::ida, Solver::rk}) {
+      const std::string ball =
+          "variables: {h: 5, v: 0}\nequations: [der(h) = v, der(v) = -10]\nevents: [{when: h <= 0, "
+          "do: v = -" +
+          loss + " * v}]";
+      CHECK(error_from([&] { run(ball, {.stop = 100, .solver = solver}); }) ==
+            Has{"chatters at time"});
+    }
+  }
+}
+
+TEST_CASE("an assertion that holds up to the stop does not fail there") {
+  CHECK(error_of("assertions: [{require: time <= 10}]") == "");
+  CHECK(error_of("assertions: [{require: time <= 9}]") == Has{"fails at time 9"});
+}

@@ -145,6 +145,11 @@ TEST_CASE("free, fixed and steady populations mix") {
   CHECK(value_at(extending("classic") + "parameters: {init: free}", "foxes.population", 0) == 10);
 }
 
+TEST_CASE("a population's start value can be set under either of its names") {
+  CHECK(example("classic").set("rabbits.population.start", 3).simulate()["rabbits.population"][0] ==
+        3);
+}
+
 TEST_CASE("surplus conditions are accepted if they agree and named if they do not") {
   const std::string yaml =
       "variables: {x: {start: 1, fixed: true}, y: 0}\nequations: [der(x) = 0, der(y) = "
@@ -174,4 +179,36 @@ TEST_CASE("a map starts at its positive fixed point") {
             "variables: {x: {start: 0.01, nonnegative: true}}\nequations: [next(x) = x * exp(3 * "
             "(1 - x / 7))]\ninitial_equations: [der(x) = 0]\nsimulation: {discrete_step: 1e-3}",
             "x", 0) == near(7, 1e-14));
+}
+
+TEST_CASE("neither a far guess nor an underflow is taken for a steady state") {
+  const std::string start =
+      "variables: {x: {start: 1000, nonnegative: true}, z: 1}\ninitial_equations: [der(x) = "
+      "0]\nequations: ";
+  CHECK(value_at(start + "[der(x) = x * (2 - z), z^3 + z = x]", "x", 0) == near(10, 1e-13));
+  CHECK(value_at(start + "[der(x) = 5 * x * exp(-x) - x * exp(-0.9 * x), z = 0]", "x", 0) ==
+        near(10 * std::log(5), 1e-12));
+}
+
+TEST_CASE("the nearest of many roots is taken") {
+  for (const auto& [guess, nearest] : {std::pair("5.63", 6), {"5.51", 6}, {"4.49", 4}}) {
+    CHECK(value_at(std::string("variables: {x: {nonnegative: true, start: ") + guess +
+                       "}}\ninitial_equations: [der(x) = 0]\nequations: [der(x) = (x - 1) * (x - "
+                       "2) * (x - 3) * (x - 4) * (x - 5) * (x - 6) * (7 - x)]",
+                   "x", 0) == near(nearest, 1e-12));
+  }
+}
+
+TEST_CASE("a free predator takes the value that lets its prey rest") {
+  const Result result =
+      run(extending("classic") + "components: {rabbits: {init: steady_state}, foxes: {init: free}}",
+          {.stop = 1});
+  CHECK(result["rabbits.population"][0] == near(10, 1e-13));
+  CHECK(result["foxes.population"][0] == near(5, 1e-13));
+}
+
+TEST_CASE("in a map, next(x) = x asks for a steady state") {
+  CHECK(value_at("variables: {x: {start: 0.1, nonnegative: true}}\nequations: [next(x) = x * exp(1 "
+                 "- x / 7)]\ninitial_equations: [next(x) = x]\nsimulation: {discrete_step: 1e-3}",
+                 "x", 0) == near(7, 1e-14));
 }

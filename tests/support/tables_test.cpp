@@ -79,3 +79,10 @@ TEST_CASE("an ISO date is days since 1970") {
   CHECK(value_at("parameters: {day: 2024-05-01}", "day", 0) == 19844);
   CHECK(error_of("parameters: {day: 2023-02-29}") == Has{"2023-02-29"});
 }
+
+TEST_CASE("a missing cell equals the empty text, and a spreadsheet's error is no comment") {
+  CHECK(value_at("tables: {t: {rows: [{a: 0, b: 1}, {a: NA, b: 2}, {a: x, b: 4}]}}\nparameters:\n  "
+                 "p: sum(r.b for r in t if r.a != \"\")",
+                 "p", 0) == 5);
+  CHECK(census_error("head_count,name\n3,elk\n#DIV/0!,deer\n") == Has{"herds.csv:3:"});
+}
