@@ -1,4 +1,9 @@
-// Steps by IDA's backward differentiation formulas, with IDAS's forward sensitivities.
+// Steps by IDA's backward differentiation formulas, with forward sensitivities.
+//
+// IDAS's vector holds a block for the unknowns, then one for each parameter, which is its
+// simultaneous corrector method. `IDASensInit` would be the short way to ask for that, but it then
+// tests the error of the unknowns alone. With its staggered corrector, the unknowns alone decide
+// when to lower the order, so that a model at rest has its sensitivities from Euler's method.
 
 #include <algorithm>
 #include <cmath>
@@ -16,12 +21,13 @@ class IdaStepper final : public Stepper, private IdaProblem {
   IdaStepper(const Dynamics& dynamics, double span, Margins* margins, RunState& state,
              bool follows_changes)
       : Stepper(dynamics, span, margins, state),
-        parameters_(follows_changes ? state.changes.size() : 0) {}
+        parameters_(follows_changes ? state.changes.size() : 0),
+        block_(padded(field_.size())) {}
 
   void write_changes(std::size_t parameter, std::span<double> by_variable) override {
     if (!ida_ || parameters_ == 0 || elapsed_ == 0) return;
-    IDAGetSensDky1(ida_->memory, asked_at_, 0, static_cast<int>(parameter), changes_[parameter]);
-    scatter_changes(numbers_of(changes_[parameter]), x_, by_variable);
+    IDAGetDky(ida_->memory, asked_at_, 0, ida_->y);
+    scatter_changes(numbers_of(ida_->y) + start_of(parameter), x_, by_variable);
   }
 
  private:
@@ -29,27 +35,62 @@ class IdaStepper final : public Stepper, private IdaProblem {
     return static_cast<IdaStepper&>(static_cast<Ida*>(data)->problem);
   }
 
-  bool residual(double time, const double* y, const double* rates, double* result) override {
-    return field_.residual(origin_ + time, y, rates, result);
+  [[nodiscard]] std::size_t start_of(std::size_t parameter) const {
+    return block_ * (parameter + 1);
   }
+  [[nodiscard]] std::size_t total_size() const { return block_ * parameters_ + field_.size(); }
+
+  bool residual(double time, const double* y, const double* rates, double* result) override {
+    if (!field_.residual(origin_ + time, y, rates, result)) return false;
+    for (std::size_t p = 0; p < parameters_; ++p) {
+      const std::size_t start = start_of(p);
+      vary_rates(p, y + start, result + start);
+      for (std::size_t i = start; i < start + field_.size(); ++i)
+        result[i] = (i < start + field_.dynamics.state_count ? rates[i] : 0) - result[i];
+    }
+    return true;
+  }
+
   bool refresh(double cj) override { return matrix_->refresh(cj); }
+
+  /// Every block has the same matrix.
   bool solve(double cj, const double* right, const double* weights, double tolerance,
              double* solution) override {
-    return matrix_->solve(cj, right, weights, tolerance, solution);
+    for (std::size_t at = 0; at < total_size(); at += block_) {
+      if (!matrix_->solve(cj, right + at, weights + at, tolerance, solution + at)) return false;
+    }
+    return true;
   }
-  void weigh(const double* y, double* weights) override { field_.weigh(y, weights); }
+
+  void weigh(const double* y, double* weights) override {
+    field_.weigh(y, weights);
+    if (parameters_ == 0) return;
+    // IDA takes the mean over all the blocks, and each is to meet the tolerance by itself.
+    const double share =
+        std::sqrt(static_cast<double>(total_size()) / static_cast<double>(field_.size()));
+    for (std::size_t i = 0; i < field_.size(); ++i) {
+      const double own =
+          std::max(1 / weights[i], field_.is_logarithm(i) ? 0 : field_.dynamics.atol);
+      for (std::size_t p = 0; p < parameters_; ++p) {
+        const double allowed =
+            own / state_.change_scales[p] + field_.dynamics.rtol * std::abs(y[start_of(p) + i]);
+        weights[start_of(p) + i] = share / allowed;
+      }
+      weights[i] *= share;
+    }
+  }
 
   void begin(double first_step) override {
-    const bool is_first = !ida_;
-    if (is_first) {
+    if (!ida_) {
       matrix_ = std::make_unique<IterationMatrix>(field_, state_.counts);
-      ida_ = std::make_unique<Ida>(static_cast<IdaProblem&>(*this), field_.size());
+      ida_ = std::make_unique<Ida>(static_cast<IdaProblem&>(*this), total_size());
       // Each failure shortens the step fourfold, and a first step can be far too long.
       IDASetMaxErrTestFails(ida_->memory, 60);
       IDASetMaxConvFails(ida_->memory, 60);
     }
     std::ranges::copy(y_, numbers_of(ida_->y));
     std::ranges::copy(slopes_, numbers_of(ida_->rates));
+    if (parameters_ > 0) begin_changes();
     IDAReInit(ida_->memory, 0, ida_->y, ida_->rates);
     IDASetInitStep(ida_->memory, first_step);
     IDARootInit(
@@ -59,7 +100,6 @@ class IdaStepper final : public Stepper, private IdaProblem {
           return 0;
         });
     rejections_ = 0;
-    if (parameters_ > 0) begin_changes(is_first);
   }
 
   Outcome advance(double limit, double longest) override {
@@ -77,9 +117,14 @@ class IdaStepper final : public Stepper, private IdaProblem {
         static_cast<std::size_t>(rejections - std::exchange(rejections_, rejections));
     if (flag < 0) return Outcome::failed;
     elapsed_ = reached;
-    // Trading the buffers costs nothing, and IDA only ever writes to them.
-    swap_numbers(ida_->y, y_);
-    swap_numbers(ida_->rates, slopes_);
+    if (parameters_ > 0) {
+      std::copy_n(numbers_of(ida_->y), field_.size(), y_.data());
+      std::copy_n(numbers_of(ida_->rates), field_.size(), slopes_.data());
+    } else {
+      // Trading the buffers costs nothing, and IDA only ever writes to them.
+      swap_numbers(ida_->y, y_);
+      swap_numbers(ida_->rates, slopes_);
+    }
     return flag == IDA_ROOT_RETURN ? Outcome::crossed : Outcome::stepped;
   }
 
@@ -111,51 +156,18 @@ class IdaStepper final : public Stepper, private IdaProblem {
     }
   }
 
-  static int change_residuals(int count, double /*time*/, N_Vector /*y*/, N_Vector /*rates*/,
-                              N_Vector /*residual*/, N_Vector* changes, N_Vector* change_rates,
-                              N_Vector* results, void* data, N_Vector /*work*/, N_Vector /*work*/,
-                              N_Vector /*work*/) {
-    // This always follows a residual at the same point.
-    IdaStepper& stepper = self(data);
-    for (std::size_t p = 0; p < static_cast<std::size_t>(count); ++p) {
-      double* result = numbers_of(results[p]);
-      stepper.vary_rates(p, numbers_of(changes[p]), result);
-      for (std::size_t i = 0; i < stepper.field_.size(); ++i)
-        result[i] = (i < stepper.field_.dynamics.state_count ? numbers_of(change_rates[p])[i] : 0) -
-                    result[i];
-    }
-    return 0;
-  }
-
-  void begin_changes(bool is_first) {
-    if (is_first) variation_ = std::make_unique<Variation>(field_.dynamics.function);
+  void begin_changes() {
+    if (!variation_) variation_ = std::make_unique<Variation>(field_.dynamics.function);
     values_.assign(field_.loaded().begin(), field_.loaded().end());
     by_variable_ = state_.changes;
     for (std::size_t p = 0; p < parameters_; ++p) {
-      for (auto* list : {&changes_, &change_rates_, &tolerances_}) {
-        if (is_first) list->push_back(ida_->make_vector());
-      }
-      for (std::size_t i = 0; i < field_.size(); ++i) {
-        const bool is_logarithm = field_.is_logarithm(i);
-        numbers_of(changes_[p])[i] = by_variable_[p][variables()[i]] / (is_logarithm ? x_[i] : 1);
-        const double allowed = is_logarithm
-                                   ? field_.dynamics.rtol
-                                   : field_.dynamics.atol + field_.dynamics.rtol * std::abs(x_[i]);
-        numbers_of(tolerances_[p])[i] = allowed / state_.change_scales[p];
-      }
-      double* rates = numbers_of(change_rates_[p]);
-      vary_rates(p, numbers_of(changes_[p]), rates);
+      double* changes = numbers_of(ida_->y) + start_of(p);
+      for (std::size_t i = 0; i < field_.size(); ++i)
+        changes[i] = by_variable_[p][variables()[i]] / (field_.is_logarithm(i) ? x_[i] : 1);
+      double* rates = numbers_of(ida_->rates) + start_of(p);
+      vary_rates(p, changes, rates);
       std::fill(rates + field_.dynamics.state_count, rates + field_.size(), 0);
     }
-    if (is_first) {
-      // With the simultaneous corrector, IDAS 5.4 leaves sensitivities out of its error test.
-      IDASensInit(ida_->memory, static_cast<int>(parameters_), IDA_STAGGERED, change_residuals,
-                  changes_.data(), change_rates_.data());
-      IDASetSensErrCon(ida_->memory, SUNTRUE);
-    } else {
-      IDASensReInit(ida_->memory, IDA_STAGGERED, changes_.data(), change_rates_.data());
-    }
-    IDASensSVtolerances(ida_->memory, field_.dynamics.rtol, tolerances_.data());
   }
 
   std::unique_ptr<IterationMatrix> matrix_;
@@ -163,10 +175,8 @@ class IdaStepper final : public Stepper, private IdaProblem {
   long rejections_ = 0;
 
   std::size_t parameters_;
+  std::size_t block_;
   std::unique_ptr<Variation> variation_;
-  std::vector<N_Vector> changes_;
-  std::vector<N_Vector> change_rates_;
-  std::vector<N_Vector> tolerances_;
   std::vector<double> values_;
   std::vector<std::vector<double>> by_variable_;
 };

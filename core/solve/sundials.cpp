@@ -33,10 +33,10 @@ void silence(void* memory) {
 
 }  // namespace
 
-Ida::Ida(IdaProblem& posed, std::size_t size) : problem(posed), size_(size) {
+Ida::Ida(IdaProblem& posed, std::size_t size) : problem(posed) {
   create_context(context_);
-  y = make_vector();
-  rates = make_vector();
+  y = make_ida_vector(size, context_);
+  rates = make_ida_vector(size, context_);
   memory = IDACreate(context_);
   silence(memory);
   const auto residual = [](double time, N_Vector at, N_Vector slopes, N_Vector result, void* data) {
@@ -91,13 +91,12 @@ void Ida::attach_linear_solver() {
   });
 }
 
-N_Vector Ida::make_vector() { return vectors_.emplace_back(make_ida_vector(size_, context_)); }
-
 Ida::~Ida() {
   IDAFree(&memory);
   SUNLinSolFreeEmpty(solver_);
   SUNMatFreeEmpty(matrix_);
-  for (N_Vector vector : vectors_) N_VDestroy(vector);
+  N_VDestroy(y);
+  N_VDestroy(rates);
   SUNContext_Free(&context_);
 }
 

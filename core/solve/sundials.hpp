@@ -6,7 +6,6 @@
 
 #include <cstddef>
 #include <exception>
-#include <vector>
 
 #include "support/simd.hpp"
 
@@ -47,9 +46,6 @@ class Ida {
   N_Vector y = nullptr;
   N_Vector rates = nullptr;
 
-  /// A vector of zeros that lives as long as this does.
-  N_Vector make_vector();
-
   /// Runs the body of a callback, and gives IDA's code for the outcome. No exception crosses IDA.
   template <class Body>
   int guarded(const Body& body) noexcept {
@@ -68,11 +64,10 @@ class Ida {
  private:
   void attach_linear_solver();
 
-  std::size_t size_;
   SUNContext context_ = nullptr;
   SUNLinearSolver solver_ = nullptr;
   SUNMatrix matrix_ = nullptr;
-  std::vector<N_Vector> vectors_;
+
   N_Vector weights_ = nullptr;
   std::exception_ptr escaped_;
 };
