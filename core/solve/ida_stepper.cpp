@@ -92,7 +92,10 @@ class IdaStepper final : public Stepper, private IdaProblem {
     std::ranges::copy(slopes_, numbers_of(ida_->rates));
     if (parameters_ > 0) begin_changes();
     IDAReInit(ida_->memory, 0, ida_->y, ida_->rates);
-    IDASetInitStep(ida_->memory, first_step);
+    // The low orders after each start err the same way every time, so a run of many starts
+    // reaches a high order while its steps are still short.
+    const auto starts = static_cast<double>(state_.counts.restarts + 1);
+    IDASetInitStep(ida_->memory, first_step / std::min(starts, 200.0));
     IDARootInit(
         ida_->memory, static_cast<int>(margin_count()),
         [](double time, N_Vector y, N_Vector, double* margins, void* data) {

@@ -56,6 +56,12 @@ TEST_CASE("measured forcing keeps its corners") {
                  "0}\nparameters:\n  p: hold(t.v, time)") == Has{"model.yaml:6:"});
 }
 
+TEST_CASE("errors do not pile up over ten thousand events") {
+  CHECK(value_at("variables: {x: 1, k: {start: 0, discrete: true}}\nequations: [der(x) = -x / 50]\n"
+                 "events: [{at: 0, every: 0.01, do: k = k + 1}]",
+                 "x", 100) == near(std::exp(-2), 1e-6));
+}
+
 TEST_CASE("crossings that cannot be isolated are an error") {
   CHECK(error_of("variables: {x: 0}\nequations: [der(x) = if sin(time)^2 + cos(time)^2 > 1 + 1e-13 "
                  "then 1 else 0]") == Has{"cannot be isolated"});
