@@ -112,3 +112,9 @@ byId('plots').addEventListener('click', (event) => {
 byId('moment').addEventListener('input', showMoment);
 byId('play').addEventListener('click', playOrPause);
 refreshPlots();
+
+// Phones hide their scroll bars, so a diagram that is cut off could pass for the whole.
+new ResizeObserver(() => {
+  for (const box of document.querySelectorAll('.scrolls'))
+    box.toggleAttribute('data-cut', box.scrollWidth > box.clientWidth + 1);
+}).observe(document.body);
