@@ -57,7 +57,7 @@ class PanelPainter {
                                       x_.range.low, x_.range.high, y_.range.low, y_.range.high}));
       svg_ += attribute("data-x-label", panel_.x_label) +
               (y_.is_logarithmic ? " data-log=\"\"" : "") +
-              (panel_.x_is_time ? " data-time=\"\"" : "");
+              (panel_.x_is_time ? attribute("data-time", panel_.x_is_date ? "date" : "") : "");
     }
     svg_ += ">\n";
     if (panel_.heat && colour_scale_) paint_heat(*panel_.heat, *colour_scale_);

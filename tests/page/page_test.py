@@ -134,6 +134,18 @@ class Report(unittest.TestCase):
         self.assertEqual(browser.execute_script("return document.querySelectorAll('circle.trace').length"), 2)
         self.assertEqual(browser.execute_script("return performance.getEntriesByType('resource')"), [])
 
+    def test_a_model_in_dates_plays_in_dates(self):
+        warren("report", EXAMPLES / "weather.yaml", "-o", "report.html")
+        browser.get((folder / "report.html").as_uri())
+        self.assertEqual(read("#clock"), "2024-03-01")
+
+    def test_a_diagram_that_is_cut_off_says_so(self):
+        warren("report", EXAMPLES / "three_species.yaml", "-o", "report.html")
+        browser.get((folder / "report.html").as_uri())
+        for width, is_cut in ((375, True), (1280, False)):
+            set_width(width)
+            until(lambda: (read("#diagram [data-cut]") is not None) == is_cut)
+
     def test_users_text_stays_text(self):
         text = json.dumps(HOSTILE)
         (folder / "odd.yaml").write_text(f"""

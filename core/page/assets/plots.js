@@ -4,6 +4,8 @@ const byId = (id) => document.getElementById(id);
 const hiddenLabels = new Set();
 const parsed = new WeakMap();
 const brief = (value) => String(Number(value.toPrecision(5)));
+const timeText = (panel, time) =>
+  panel.dataset.time === 'date' ? new Date(time * 86400e3).toISOString().slice(0, 10) : `time ${brief(time)}`;
 
 function numbersOf(node) {
   if (!parsed.has(node)) {
@@ -41,7 +43,7 @@ function tipFor(panel, point) {
     return { time: t[k], gap: Math.abs(gap(k)[1]), text: `${line.dataset.label || 'median'}: ${value}` };
   });
   if (found.length > 8) found.sort((a, b) => a.gap - b.gap).splice(4);
-  return found.length ? [`time ${brief(found[0].time)}`, ...found.map((each) => each.text)].join('\n') : '';
+  return found.length ? [timeText(panel, found[0].time), ...found.map((each) => each.text)].join('\n') : '';
 }
 
 function hover(event) {
@@ -69,7 +71,7 @@ function showMoment() {
   const first = plots.querySelector('[data-time]');
   const [start, stop] = first ? numbersOf(first).frame.slice(4) : [0, 0];
   const time = start + share * (stop - start);
-  byId('clock').textContent = `time ${brief(time)}`;
+  byId('clock').textContent = timeText(first, time);
   for (const line of share > 0 ? linesOf(plots) : []) {
     if (!line.getClientRects().length) continue;
     const { x, y, t } = numbersOf(line);
