@@ -5,7 +5,7 @@ const hiddenLabels = new Set();
 const parsed = new WeakMap();
 const brief = (value) => String(Number(value.toPrecision(5)));
 const timeText = (panel, time) =>
-  panel.dataset.time === 'date' ? new Date(time * 86400e3).toISOString().slice(0, 10) : `time ${brief(time)}`;
+  panel?.dataset.time === 'date' ? new Date(time * 86400e3).toISOString().slice(0, 10) : `time ${brief(time)}`;
 
 function numbersOf(node) {
   if (!parsed.has(node)) {
