@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <unordered_map>
 
 #include "solve/initialization.hpp"
 #include "solve/simulation.hpp"
@@ -30,6 +31,19 @@ TunableModel compile_for(const Setup& setup, const SweepPlan& plan, const std::s
     }
     throw;
   }
+}
+
+/// The position of each wanted name; past the end for one that is not there.
+std::vector<std::size_t> places_in(const std::vector<std::string>& names,
+                                   const std::vector<std::string>& wanted) {
+  std::unordered_map<std::string_view, std::size_t> positions;
+  for (std::size_t k = 0; k < names.size(); ++k) positions.emplace(names[k], k);
+  std::vector<std::size_t> places;
+  for (const std::string& name : wanted) {
+    const auto found = positions.find(name);
+    places.push_back(found == positions.end() ? names.size() : found->second);
+  }
+  return places;
 }
 
 }  // namespace
@@ -123,23 +137,24 @@ void SweepWorker::run_alone(RunOutcome& outcome) {
     compiled_ = sweep_.model.compiled_for(outcome.values, compiled_);
     const Selection& selection = compiled_->selection();
     // Another structure may have other names. The columns are those of the first.
-    std::optional<Selection> same_columns;
-    if (compiled_ != sweep_.model.first() && selection.names() != sweep_.names) {
-      std::vector<Setting> patterns;
-      for (const std::string& name : sweep_.names) patterns.push_back({name, {}, nullptr});
-      same_columns.emplace(*compiled_, Selection::matching(*compiled_, patterns));
+    const bool is_other = compiled_ != sweep_.model.first() && selection.names() != sweep_.names;
+    const std::vector<std::size_t> places =
+        is_other ? places_in(selection.names(), sweep_.names) : std::vector<std::size_t>();
+    if (is_other)
       outcome.warning =
-          "it has other names than the first run, and only those of the first are reported";
-      if (same_columns->quantities.size() != sweep_.names.size())
-        fail({}, "the run has other names than the first");
-    }
+          "it has other names than the first run, and only those that they share are reported";
+    std::vector<double> moved(places.size());
     RunState state = sweep_.model.state_for(*compiled_, outcome.values);
     state.on_progress = [&](double /*time*/) {
       if (is_over_.load(std::memory_order_relaxed)) throw Cancelled{};
     };
     initialize(state);
-    simulate(state, same_columns ? *same_columns : selection, OutputGrid(*compiled_),
-             [&](double time, std::span<const double> row) { take_row(outcome, time, row); });
+    simulate(state, selection, OutputGrid(*compiled_),
+             [&](double time, std::span<const double> row) {
+               for (std::size_t k = 0; k < places.size(); ++k)
+                 moved[k] = places[k] < row.size() ? row[places[k]] : NAN;
+               take_row(outcome, time, is_other ? moved : row);
+             });
     if (!state.warnings.warnings().empty()) outcome.warning = state.warnings.warnings()[0].message;
   } catch (const Error& error) {
     outcome.failure = error.diagnostics().empty() ? "failed" : error.diagnostics()[0].message;

@@ -30,7 +30,14 @@ SweepPlan plan_from(const Arguments& arguments, const Limits& limits) {
       fail({}, quoted(text) + " has neither the form NAME=LO:HI:COUNT nor NAME=A,B,C",
            "for example, `--vary births.alpha=0.1:0.3:21`");
     std::vector<double> numbers;
-    for (const std::string& part : parts) numbers.push_back(number_in("--vary", part));
+    for (const std::string& part : parts) {
+      if (!is_range && !part.empty() &&
+          std::ranges::all_of(part, [](char c) { return (c >= 'a' && c <= 'z') || c == '_'; }))
+        fail({}, quoted(part) + " in `--vary` is not a number, and only numbers can be swept",
+             "write 0 and 1 for false and true; for a choice, make one sweep for each, with "
+             "`--set`");
+      numbers.push_back(number_in("--vary", part));
+    }
     is_range ? plan.add_range(name, numbers[0], numbers[1], numbers[2])
              : plan.add_list(name, numbers);
   }

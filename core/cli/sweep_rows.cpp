@@ -1,6 +1,7 @@
 #include "cli/sweep_rows.hpp"
 
 #include <charconv>
+#include <cmath>
 #include <filesystem>
 #include <fstream>
 #include <set>
@@ -34,7 +35,12 @@ void append_outcome(SweepText& text, const Sweep& sweep, const RunOutcome& outco
   const std::span<const double> numbers = sweep.keeps_rows ? outcome.rows : outcome.summaries;
   if (!outcome.failure.empty() || width == 0) text.rows.append(start).append(width, ',') += '\n';
   for (std::size_t first = 0; outcome.failure.empty() && first < numbers.size(); first += width) {
-    append_numbers(text.rows.append(start), numbers.subspan(first, width));
+    text.rows += start;
+    for (const double number : numbers.subspan(first, width)) {
+      text.rows += ',';
+      if (!std::isnan(number)) append_number(text.rows, number);
+    }
+
     text.rows += '\n';
   }
   if (outcome.failure.empty() && outcome.warning.empty()) return;

@@ -96,8 +96,14 @@ void Field::choose_coordinates(double time, std::span<const double> x, double br
   for (std::size_t i = 0; i < size_; ++i) y[i] = is_logarithm(i) ? 0 : x[i];
 }
 
+/// The far edge of an invasion sets the step. In a large model it gives up a digit for every 40
+/// powers of ten, which keeps its arrival on time in a quarter of the steps.
+double Field::share_allowed(double size) const {
+  if (!is_large() || size >= 1) return dynamics.rtol;
+  return dynamics.rtol * std::min(1e5, std::pow(size, -1.0 / 40));
+}
+
 void Field::guard_small_values(const double* y, const double* slopes, double elapsed, double span) {
-  constexpr std::size_t leading = 8;
   const double soon = 1e-3 * span;
   // What counts is what each is about to become. At first it grows as a power of time.
   const auto prospect = [&](Index i) {
@@ -106,21 +112,18 @@ void Field::guard_small_values(const double* y, const double* slopes, double ela
                                : y[i] * std::pow(1 + soon / elapsed,
                                                  std::clamp(slopes[i] * elapsed / y[i], 0.0, 10.0));
   };
-  prospects_.clear();
+  // Where an invasion has only just been felt, values fall either side of zero until the inflow
+  // drowns them. No tolerance can be met below that noise.
+  double least = least_population;
   for (const NearZero& each : near_zero_) {
-    if (each.empty_at > 0) continue;
-    const double size = tolerances_[each.position] =
-        std::max(prospect(each.position), each.foreseen);
-    if (size > 0 && size * dynamics.rtol < dynamics.atol) prospects_.push_back(size);
+    if (is_large() && each.empty_at < 0 && results_[each.position] > 0)
+      least = std::max(least, std::min(-1e3 * y[each.position], dynamics.atol));
   }
-  const bool are_many = prospects_.size() > leading;
-  if (are_many) std::ranges::nth_element(prospects_, prospects_.begin() + leading, std::greater());
   for (const NearZero& each : near_zero_) {
     if (each.empty_at > 0) continue;
-    const double size = std::max(tolerances_[each.position], are_many ? prospects_[leading] : 0);
+    const double size = std::max(prospect(each.position), each.foreseen);
     tolerances_[each.position] =
-        size > 0 ? std::clamp(dynamics.rtol * size, least_population, dynamics.atol)
-                 : dynamics.atol;
+        size > 0 ? std::clamp(share_allowed(size) * size, least, dynamics.atol) : dynamics.atol;
   }
 }
 

@@ -88,12 +88,12 @@ class Field {
   [[nodiscard]] const std::vector<NearZero>& near_zero() const { return near_zero_; }
 
   /// Tightens the tolerances of those that are rising from zero, so that a trickle which later
-  /// grows is right. Only the leading few of the very small ones get this, or the far edge of an
-  /// invasion would set every step. Call it as they grow.
+  /// grows is right. Call it as they grow.
   void guard_small_values(const double* y, const double* slopes, double elapsed, double span);
   /// Whether one has stopped rising, at a value that can be trusted, and so could start to crash.
   [[nodiscard]] bool has_peaked(const NearZero& which, double y, double rate) const {
-    return which.empty_at < 0 && rate <= 0 && y > 1e3 * tolerances_[which.position];
+    const double noise = is_large() ? dynamics.atol : tolerances_[which.position];
+    return which.empty_at < 0 && rate <= 0 && y > 1e3 * noise;
   }
   /// Drops what is known of a state's past, once an event has changed it.
   void forget_changed(std::span<const double> before, std::span<const double> after);
@@ -108,6 +108,8 @@ class Field {
  private:
   void evaluate(double time);
   void foresee_inflows(double time, std::span<const double> x, double brief);
+  [[nodiscard]] bool is_large() const { return size_ > 500; }
+  [[nodiscard]] double share_allowed(double size) const;
   bool note_finiteness(double zero_if_finite);
   void hold_as_it_is(Index i, double x, double rate);
 
@@ -121,7 +123,6 @@ class Field {
   AlignedVector tolerances_;
   bool has_logarithms_ = false;
   std::vector<NearZero> near_zero_;
-  std::vector<double> prospects_;
 };
 
 }  // namespace warren

@@ -1,9 +1,9 @@
 // Steps by IDA's backward differentiation formulas, with forward sensitivities.
 //
-// IDAS's vector holds a block for the unknowns, then one for each parameter, which is its
-// simultaneous corrector method. `IDASensInit` would be the short way to ask for that, but it then
-// tests the error of the unknowns alone. With its staggered corrector, the unknowns alone decide
-// when to lower the order, so that a model at rest has its sensitivities from Euler's method.
+// IDAS's vector holds a block for the unknowns, then one for each parameter. `IDASensInit` would be
+// the short way to ask for that, but with its simultaneous corrector it tests the error of the
+// unknowns alone. With its staggered one, the unknowns alone decide when to lower the order, so
+// that a model at rest has its sensitivities from Euler's method.
 
 #include <algorithm>
 #include <cmath>
@@ -40,24 +40,29 @@ class IdaStepper final : public Stepper, private IdaProblem {
   }
   [[nodiscard]] std::size_t total_size() const { return block_ * parameters_ + field_.size(); }
 
+  /// The blocks of the sensitivities are left to `solve`.
   bool residual(double time, const double* y, const double* rates, double* result) override {
-    if (!field_.residual(origin_ + time, y, rates, result)) return false;
-    for (std::size_t p = 0; p < parameters_; ++p) {
-      const std::size_t start = start_of(p);
-      vary_rates(p, y + start, result + start);
-      for (std::size_t i = start; i < start + field_.size(); ++i)
-        result[i] = (i < start + field_.dynamics.state_count ? rates[i] : 0) - result[i];
-    }
-    return true;
+    iterate_ = {time, y, rates};
+    return field_.residual(origin_ + time, y, rates, result);
   }
 
   bool refresh(double cj) override { return matrix_->refresh(cj); }
 
-  /// Every block has the same matrix.
+  /// Every block has the same matrix. The sensitivities are corrected at the corrected unknowns, or
+  /// they would lag an iteration behind, and IDA would take that for divergence.
   bool solve(double cj, const double* right, const double* weights, double tolerance,
              double* solution) override {
-    for (std::size_t at = 0; at < total_size(); at += block_) {
-      if (!matrix_->solve(cj, right + at, weights + at, tolerance, solution + at)) return false;
+    if (!matrix_->solve(cj, right, weights, tolerance, solution)) return false;
+    if (parameters_ == 0) return true;
+    for (std::size_t i = 0; i < field_.size(); ++i) corrected_[i] = iterate_.y[i] + solution[i];
+    if (!field_.rates(origin_ + iterate_.time, corrected_.data(), shortfall_.data())) return false;
+    for (std::size_t p = 0; p < parameters_; ++p) {
+      const std::size_t start = start_of(p);
+      vary_rates(p, iterate_.y + start, shortfall_.data());
+      for (std::size_t i = 0; i < field_.dynamics.state_count; ++i)
+        shortfall_[i] -= iterate_.rates[start + i];
+      if (!matrix_->solve(cj, shortfall_.data(), weights + start, tolerance, solution + start))
+        return false;
     }
     return true;
   }
@@ -161,6 +166,8 @@ class IdaStepper final : public Stepper, private IdaProblem {
 
   void begin_changes() {
     if (!variation_) variation_ = std::make_unique<Variation>(field_.dynamics.function);
+    corrected_.resize(block_);
+    shortfall_.resize(block_);
     values_.assign(field_.loaded().begin(), field_.loaded().end());
     by_variable_ = state_.changes;
     for (std::size_t p = 0; p < parameters_; ++p) {
@@ -179,6 +186,15 @@ class IdaStepper final : public Stepper, private IdaProblem {
 
   std::size_t parameters_;
   std::size_t block_;
+  /// The point of the last residual, in IDA's own vectors.
+  struct Iterate {
+    double time;
+    const double* y;
+    const double* rates;
+  };
+  Iterate iterate_{};
+  AlignedVector corrected_;
+  AlignedVector shortfall_;
   std::unique_ptr<Variation> variation_;
   std::vector<double> values_;
   std::vector<std::vector<double>> by_variable_;

@@ -49,6 +49,23 @@ void IterationMatrix::strengthen() {
   choose(HUGE_VAL, Method::direct);
 }
 
+/// Pivots are chosen by size, so a population near zero is measured against itself, as logarithms
+/// are. Otherwise its flow into a tiny one looks enormous, and becomes the pivot.
+void IterationMatrix::choose_scales(double cj) {
+  scales_.clear();
+  if (method_ != Method::direct || field_.near_zero().empty()) return;
+  const std::span<const double> x = field_.unknowns();
+  double least = 1;
+  for (std::size_t i = 0; i < x.size(); ++i) {
+    if (field_.kinds()[i] >= Field::clamped && x[i] > 0) least = std::min(least, x[i]);
+  }
+  scales_.assign(x.size(), 1);
+  for (const Field::NearZero& each : field_.near_zero()) {
+    const Index i = each.position;
+    scales_[i] = std::max({x[i], std::abs(field_.results()[i]) / cj, least, least_population});
+  }
+}
+
 bool IterationMatrix::refresh(double cj) {
   if (method_ == Method::plain_gmres || !jacobian_) return true;
   ++counts_.jacobians;
@@ -57,7 +74,12 @@ bool IterationMatrix::refresh(double cj) {
   const std::span<const double> x = field_.unknowns();
   const std::span<double> entries = jacobian_->run(field_.time(), x);
   const SparsePattern& pattern = jacobian_->plan().pattern;
-  const auto stretch = [&](Index i) { return i < x.size() && field_.is_logarithm(i) ? x[i] : 1.0; };
+  choose_scales(cj);
+  const auto stretch = [&](Index i) {
+    if (i >= x.size()) return 1.0;
+    return field_.is_logarithm(i) ? x[i] : (scales_.empty() ? 1.0 : scales_[i]);
+  };
+
   for (Index i = 0; i < pattern.rows(); ++i) {
     const double own = stretch(i);
     for (Index k = pattern.starts[i]; k < pattern.starts[i + 1]; ++k) {
@@ -124,18 +146,29 @@ bool IterationMatrix::iterate(const double* right, const double* weights, double
       gmres_.solve(product_, weights, tolerance, is_plain ? 30 : 60, solution);
   counts_.linear_iterations += iterations;
   mean_iterations_ += (static_cast<double>(iterations) - mean_iterations_) / 20;
-  return converged && mean_iterations_ < (is_plain ? 6 : 20);
+  return converged;
+}
+
+bool IterationMatrix::is_struggling() const {
+  return mean_iterations_ >= (method_ == Method::plain_gmres ? 6 : 20);
 }
 
 bool IterationMatrix::solve(double cj, const double* right, const double* weights, double tolerance,
                             double* solution) {
   cj_ = cj;
-  while (method_ != Method::direct && !iterate(right, weights, tolerance, solution)) {
+  while (method_ != Method::direct) {
+    const bool has_converged = iterate(right, weights, tolerance, solution);
+    if (has_converged && !is_struggling()) break;
+    // The edge of an invasion spoils a solve now and then, and a shorter step is the cheaper cure.
+    if (!is_struggling() && !field_.near_zero().empty()) return false;
+
     strengthen();
     if (!refresh(cj)) return false;
   }
   if (method_ == Method::direct) {
-    apply_factors(right, solution);
+    for (std::size_t i = 0; i < scales_.size(); ++i) solution[i] = right[i] / scales_[i];
+    apply_factors(scales_.empty() ? right : solution, solution);
+    for (std::size_t i = 0; i < scales_.size(); ++i) solution[i] *= scales_[i];
     // IDA's own correction for factors that were made at another step size.
     const double factor = 2 / (1 + cj / factored_cj_);
     for (std::size_t i = 0; factor != 1 && i < field_.size(); ++i) solution[i] *= factor;

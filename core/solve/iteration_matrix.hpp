@@ -27,6 +27,8 @@ class IterationMatrix {
   /// Takes a direct method if it costs at most `budget` for each entry; otherwise `fallback`.
   void choose(double budget, Method fallback);
   void strengthen();
+  [[nodiscard]] bool is_struggling() const;
+  void choose_scales(double cj);
   bool iterate(const double* right, const double* weights, double tolerance, double* solution);
   void apply_factors(const double* right, double* solution);
   void multiply(const double* vector, double factor, double* result);
@@ -41,6 +43,7 @@ class IterationMatrix {
   std::unique_ptr<Factorization> factors_;
   double factored_cj_ = 0;
   std::vector<double> with_hubs_;
+  std::vector<double> scales_;  ///< Of the unknowns in the factors. Empty if all are one.
 
   Gmres gmres_;
   Gmres::Product product_;

@@ -22,6 +22,7 @@ struct SweepOptions {
   std::size_t jobs = 0;           ///< Zero for one thread on each core.
 };
 
+/// The numbers are NaN if the run has another structure than the first, and lacks the name.
 struct Summary {
   std::string name;
   double final = 0;

@@ -83,6 +83,39 @@ TEST_CASE("a sweep may vary the structure") {
   CHECK(runs.at(1).summaries.at(0).final == near(17.3833735353, 1e-5));
 }
 
+TEST_CASE("a run of a sweep that lacks some names reports the rest") {
+  const auto runs = runs_of(
+      Model::parse(
+          "parameters: {n: 1}\nvariables: {'x[i in 1..n]': i, z: 7}\n"
+          "equations: [der(z) = 0, {for i in 1..n: 'der(x[i]) = 0'}]\nsimulation: {stop: 1}"),
+      {{"n", {2, 1}}}, {});
+  REQUIRE(runs.at(1).summaries.size() == 3);
+  CHECK(runs[1].summaries[0].final == 1);
+  CHECK(std::isnan(runs[1].summaries[1].mean));
+  CHECK(runs[1].summaries[2].final == 7);
+}
+
+TEST_CASE("sensitivities pass through a nonlinear algebraic loop") {
+  Model model = Model::parse(R"(
+parameters: {r: 1}
+variables: {"R[i in 1..3]": {start: 5 + i, nonnegative: true}, "C[i in 1..3]": 1, T: {start: 2, nonnegative: true}, gain: 1}
+equations:
+  - for i in 1..3:
+    - der(R[i]) = r * R[i] * (1 - R[i] / (5 * i)) - 0.2 * gain * C[i]
+    - gain = R[i] / sqrt(C[i])
+  - sum(C[i] for i in 1..3) = T
+  - der(T) = T * (0.1 * gain - 0.3)
+events: [{at: 4.5, every: 7, do: ["R[2] = 0.01 * R[2]"]}]
+simulation: {stop: 40})");
+  const auto total = [&](double r) {
+    return model.set("r", r).simulate({.rtol = 1e-11})["T"].back();
+  };
+  for (const double r : {0.8, 0.9, 1.0}) {
+    const double expected = (total(r + 1e-4) - total(r - 1e-4)) / 2e-4;
+    CHECK(sensitivity(model.set("r", r), {"r"})["d(T)/d(r)"].back() == near(expected, 1e-5));
+  }
+}
+
 TEST_CASE("sensitivities follow closed forms") {
   const Result result = sensitivity(Model::parse(decay), {"a", "x.start"}, {.stop = 2});
   CHECK(result["d(x)/d(a)"].back() == near(-16 * std::exp(-2)));

@@ -129,6 +129,7 @@ def irregular() -> None:
     for work, command in (
             ("Irregular network of 10,000 patches", [WARREN, "run", workloads.network(FOLDER, 10_000)]),
             ("1,000 species and 100,000 links", [WARREN, "run", workloads.web(FOLDER, 1000, 100_000), "--stop", "100", "--interval", "10"]),
+                        ("Invasion of 10,000 empty patches", [WARREN, "run", workloads.invasion(FOLDER)]),
             ("Landscape from a steady state", [*run, "--set", "cell*.init=steady_state"]),
             ("Landscape, `fox_mu=5000`", [*run, "--set", "fox_mu=5000"]),
             ("Landscape, writing 15 million numbers", everything)):

@@ -58,6 +58,18 @@ simulation: {{stop: 100, interval: 10, select: ["patch[1].*.population"]}}
 """)
 
 
+def invasion(folder: Path) -> str:
+    """One species spreads from a corner of an empty grid of 100 by 100."""
+    return write(folder / "invasion.yaml", """
+components:
+  p[i in 1..100, j in 1..100]: {type: Population, initial_population: if i + j == 2 then 100 else 0}
+  growth[i in 1..100, j in 1..100]: {type: LogisticGrowth, r: 1, capacity: 100, species: "p[i, j]"}
+  east[i in 2..100, j in 1..100]: {type: Migration, mu: 0.1, a: "p[i - 1, j]", b: "p[i, j]"}
+  south[i in 1..100, j in 2..100]: {type: Migration, mu: 0.1, a: "p[i, j - 1]", b: "p[i, j]"}
+simulation: {stop: 100, interval: 10, select: ["p[50,50].population"]}
+""")
+
+
 def daily_event(folder: Path) -> str:
     return write(folder / "daily.yaml", f"""
 extends: {EXAMPLES / "overfishing.yaml"}

@@ -86,6 +86,47 @@ components:
   }
 }
 
+TEST_CASE("the far edge of an invasion grows on time where it finds good habitat") {
+  Model river = Model::parse(R"(
+parameters: {idle: 0}
+components:
+  p[i in 1..30]: {type: Population, initial_population: if i == 1 then 1 else 0}
+  drift[i in 2..30]: {type: Transfer, rate: 0.01, from: "p[i - 1]", to: "p[i]"}
+  lake: {type: Reproduction, alpha: 2, species: "p[30]"}
+  elsewhere[i in 1..idle]: {type: Population, initial_population: 0})");
+  // What arrives, discounted at the lake's rate of growth, loses the same share at each link.
+  const double expected = std::pow(0.01 / 2.01, 29) * std::exp(2 * 80);
+  for (const Solver solver : solvers) {
+    const Simulation simulation{.stop = 80, .solver = solver};
+    CHECK(river.set("idle", 0).simulate(simulation)["p[30].population"].back() ==
+          near(expected, 1e-4));
+    CHECK(river.set("idle", 600).simulate(simulation)["p[30].population"].back() ==
+          near(expected, 3e-3));
+  }
+}
+
+TEST_CASE("an empty source does not stall a population that has crashed") {
+  const Folder folder;
+  folder.write("m.yaml", R"(
+components:
+  prey: {type: Population, initial_population: 6}
+  predators: {type: Population, initial_population: 2.6}
+  empty: {type: Population, initial_population: 0}
+  idle[i in 1..9]: {type: Population, initial_population: 1}
+  plants: {type: Population, initial_population: 0.589}
+  grazers: {type: Population, initial_population: 0.5}
+  hunting: {type: HollingPredation, attack: 0.93, handling: 0.35, efficiency: 0.5, prey: prey, predator: predators}
+  growth: {type: LogisticGrowth, r: "if mod(time, 4) < 2.5 then 2.4 else 0", capacity: 43, species: plants}
+  grazing: {type: HollingPredation, attack: 0.31, handling: 0.42, efficiency: 0.5, prey: plants, predator: grazers}
+  deaths: {type: Starvation, gamma: 0.1, species: grazers}
+  leak: {type: Transfer, rate: 8e-6, from: prey, to: plants}
+  arrivals: {type: Transfer, rate: "if mod(time, 4) >= 2.5 then 2 else 0", from: empty, to: prey}
+simulation: {stop: 40, interval: 4})");
+  REQUIRE(folder.warren("run m.yaml --stats s.json").code == 0);
+  const std::string statistics = folder.read("s.json");
+  CHECK(std::stoi(statistics.substr(statistics.find("\"steps\":") + 8)) < 5000);
+}
+
 TEST_CASE("a tiny population that is suddenly restocked follows the inflow") {
   for (const Solver solver : solvers) {
     const Result result =
