@@ -97,7 +97,7 @@ void Field::choose_coordinates(double time, std::span<const double> x, double br
 }
 
 /// The far edge of an invasion sets the step. In a large model it gives up a digit for every 40
-/// powers of ten, which keeps its arrival on time in a quarter of the steps.
+/// powers of ten, which keeps its arrival on time in a third of the steps.
 double Field::share_allowed(double size) const {
   if (!is_large() || size >= 1) return dynamics.rtol;
   return dynamics.rtol * std::min(1e5, std::pow(size, -1.0 / 40));
